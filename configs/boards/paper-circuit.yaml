@@ -9,6 +9,3 @@ plant:
   signals:
     output_voltage: V(0,out)      # the output is negative
     inductor_current: I(L1)
-envelope:
-  plant.parts.L1.inductance: {tolerance: 20 %}
-  plant.parts.C1.capacitance: {tolerance: 20 %}

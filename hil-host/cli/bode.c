@@ -172,6 +172,7 @@ static const struct command_option options[] = {
     {"at", "TIME", "measure with the settings in force at this time; by default 0"},
     {"amplitude", "X", "a fixed injection, in duty or amperes; by default it adapts"},
     OPTION_RIG,
+    OPTION_BOARD,
     OPTION_LOCKSTEP,
     OPTION_SET,
     OPTION_OUT,

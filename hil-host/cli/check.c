@@ -169,7 +169,8 @@ static int check(const struct arguments *arguments)
     return sorted ? status : command_refuse(&error);
 }
 
-static const struct command_option options[] = {OPTION_RIG, OPTION_LOCKSTEP, OPTION_SET, {0}};
+static const struct command_option options[] = {
+    OPTION_RIG, OPTION_BOARD, OPTION_LOCKSTEP, OPTION_SET, {0}};
 
 const struct command command_check = {
     "check",

@@ -154,6 +154,7 @@ bool argument_integer(const struct arguments *arguments, const char *name, int m
 struct scenario_source argument_source(const struct arguments *arguments, const char *path)
 {
     return (struct scenario_source){.path = path,
+                                    .board_path = argument_value(arguments, "board"),
                                     .rig_path = argument_value(arguments, "rig"),
                                     .overrides = arguments->overrides,
                                     .override_count = arguments->override_count};

@@ -20,6 +20,7 @@ struct command_option {
 
 /* clang-format off */
 #define OPTION_RIG {"rig", "FILE", "what to test on; by default the firmware built for Linux"}
+#define OPTION_BOARD {"board", "FILE", "in place of the board that a scenario extends"}
 #define OPTION_LOCKSTEP {"lockstep", NULL, "do not pace: as fast as it goes, and repeatable"}
 #define OPTION_SET {"set", "KEY=VALUE", "override a scenario or rig setting; may be repeated"}
 #define OPTION_OUT {"out", "DIR", "where the results go; by default a new folder in runs/"}
@@ -64,7 +65,7 @@ bool argument_quantity(const struct arguments *arguments, const char *name, enum
 bool argument_integer(const struct arguments *arguments, const char *name, int min, int max,
                       int *value, struct error *error);
 
-/* `path`, with --rig and --set. */
+/* `path`, with --board, --rig and --set. */
 struct scenario_source argument_source(const struct arguments *arguments, const char *path);
 
 /* Prints the error on standard error and returns EXIT_USAGE. */

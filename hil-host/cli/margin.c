@@ -164,6 +164,7 @@ static const struct command_option options[] = {
     {"drop-step", "SHARE", "of frame loss; by default 1 %"},
     {"seeds", "N", "runs at each step of jitter and of loss; by default 3"},
     OPTION_RIG,
+    OPTION_BOARD,
     {"lockstep", NULL, "accepted, and always so: the faults act in simulated time"},
     OPTION_SET,
     OPTION_OUT,

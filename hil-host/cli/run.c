@@ -119,6 +119,7 @@ static int run(const struct arguments *arguments)
 
 static const struct command_option options[] = {
     OPTION_RIG,
+    OPTION_BOARD,
     OPTION_LOCKSTEP,
     OPTION_SET,
     OPTION_OUT,

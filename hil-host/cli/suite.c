@@ -127,6 +127,7 @@ static int run_suite(const struct arguments *arguments)
 
 static const struct command_option options[] = {
     OPTION_RIG,
+    OPTION_BOARD,
     OPTION_LOCKSTEP,
     OPTION_SET,
     OPTION_OUT,

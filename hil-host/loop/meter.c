@@ -17,6 +17,9 @@ void meter_init(struct meter *meter, const struct expectation *expectation,
                             .least = INFINITY,
                             .most = -INFINITY,
                             .last_outside = -1};
+    for (int64_t slots = 1; slots <= METER_SLOTS && meter->step_mean != NULL; slots++) {
+        meter->stride = expectation->span % slots == 0 ? expectation->span / slots : meter->stride;
+    }
 }
 
 bool meter_note_sighting(struct meter *meter, double value, int64_t step)
@@ -58,6 +61,26 @@ static void note_band(struct meter *meter, int64_t step, double low, double high
     meter->last_outside = step;
 }
 
+/* The extremes of the mean over the last span, which moves on by a slot at a time. */
+static void note_span(struct meter *meter)
+{
+    const int64_t span = meter->expectation->span;
+    const int64_t taken = meter->count - 1;
+    if (taken == 0) {
+        return;
+    }
+    double *slot = &meter->slots[(taken - 1) % span / meter->stride];
+    *slot = ((taken - 1) % meter->stride == 0 ? 0 : *slot) + *meter->step_mean;
+    if (taken >= span && taken % meter->stride == 0) {
+        double sum = 0;
+        for (int n = 0; n < METER_SLOTS; n++) {
+            sum += meter->slots[n];
+        }
+        meter->least = fmin(meter->least, sum / (double)span);
+        meter->most = fmax(meter->most, sum / (double)span);
+    }
+}
+
 static inline void observe(struct meter *meter, int64_t step)
 {
     /* What happened on the way to the window's first step is not in the window. */
@@ -87,6 +110,10 @@ static inline void observe(struct meter *meter, int64_t step)
         note_band(meter, step, low, high);
         break;
     default:
+        if (meter->stride > 0) {
+            note_span(meter);
+            break;
+        }
         meter->least = low < meter->least ? low : meter->least;
         meter->most = high > meter->most ? high : meter->most;
         break;

@@ -15,6 +15,8 @@ struct reading {
     const double *mean_square;
 };
 
+#define METER_SLOTS 8
+
 struct meter {
     const struct expectation *expectation;
     const double *value;
@@ -33,6 +35,9 @@ struct meter {
     double most;
     int64_t last_outside; /* step, or -1 */
     int64_t lulls[2];     /* the two longest stays inside the band between stays outside it */
+
+    int64_t stride;            /* steps to a slot; 0 unless the ripple is averaged out */
+    double slots[METER_SLOTS]; /* sums of step_mean, which together are the last span's */
 };
 
 /* The meter reads these from now on. `target` serves if the expectation has none. */

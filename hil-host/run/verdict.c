@@ -53,6 +53,9 @@ static void describe_subject(const struct expectation *expectation, const struct
     if (expectation->metric < METRIC_TRIP_TIME) {
         error_set(text, "%s of %s", text->text, scenario->signals.rows[expectation->signal].name);
     }
+    if (expectation->span > 0) {
+        error_set(text, "%s without ripple", text->text);
+    }
     if (expectation->metric == METRIC_TRIP_TIME && expectation->cause != HIL_STATE_IDLE) {
         error_set(text, "%s on %s", text->text, state_name(expectation->cause));
     }

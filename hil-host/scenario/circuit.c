@@ -62,7 +62,7 @@ bool circuit_refuse_key(const struct circuit *circuit, const struct setting *row
                            "plant.parts.NAME.fault",
                            key)
                : error_set(error,
-                           "%s: only the built-in plant has it; in a circuit, use "
+                           "%s: it is not plain which part of this circuit that is; use "
                            "plant.parts.NAME.%s",
                            key, own);
 }

@@ -1,6 +1,8 @@
 /* Recognises a textbook converter's parts in a circuit. */
 #include "hil-host/scenario/circuit_shape.h"
 
+#include "hil-host/text/words.h"
+
 #define STRAY_SHARE 0.05 /* of the main inductor; a smaller one is part of the wiring */
 #define WIRE_RESISTANCE 1.0
 
@@ -139,4 +141,58 @@ int shape_topology(const struct circuit *circuit)
     const bool fed = touches(circuit, inductor, supply[0]);
     const bool feeds = touches(circuit, inductor, output[0]);
     return output[1] != supply[1] || fed == feeds ? -1 : fed ? PLANT_BOOST : PLANT_BUCK;
+}
+
+/* A winding is none, since its inductance sets a ratio of turns as well. */
+static bool is_main_inductor(const struct circuit *circuit, int part)
+{
+    bool coupled = false;
+    for (int n = 0; n < circuit->parts.coupling_count; n++) {
+        const int *pair = circuit->parts.couplings[n].inductors;
+        coupled = coupled || pair[0] == part || pair[1] == part;
+    }
+    return !coupled && part == shape_inductor(circuit);
+}
+
+static bool is_switch(const struct network_part *part)
+{
+    return part->kind == NETWORK_SWITCH || part->kind == NETWORK_ONE_WAY_SWITCH;
+}
+
+/* A diode, but not one that is drawn as a switch's body diode. */
+static bool is_rectifier(const struct network_parts *parts, const struct network_part *diode)
+{
+    bool body = false;
+    for (const struct network_part *part = parts->parts; part < parts->parts + parts->part_count;
+         part++) {
+        const int side = part->nodes[1] == diode->nodes[0];
+        body = body || (is_switch(part) && part->nodes[side] == diode->nodes[0] &&
+                        part->nodes[!side] == diode->nodes[1]);
+    }
+    return diode->kind == NETWORK_DIODE && !body;
+}
+
+int shape_part_of_key(const struct circuit *circuit, const char *key, const char **field)
+{
+    static const char *const fields[] = {"inductance", "resistance", "capacitance",
+                                         "resistance", "resistance", "drop"};
+    const struct network_parts *parts = &circuit->parts;
+    const int which = words_contain(CONVERTER_KEYS, key) ? words_find(CONVERTER_KEYS, key) : -1;
+    int found = -1;
+    int count = 0;
+    for (int n = 0; which >= 0 && n < parts->part_count; n++) {
+        const struct network_part *part = &parts->parts[n];
+        const bool meant[] = {is_main_inductor(circuit, n), shape_output_capacitor(circuit, n) != 0,
+                              is_switch(part), is_rectifier(parts, part)};
+        if (meant[which < 4 ? which / 2 : which - 2]) {
+            found = n;
+            count++;
+            *field = fields[which];
+        }
+    }
+    /* A resistor that is drawn in series may be the very resistance that is meant. */
+    const bool drawn =
+        count == 1 && (which == 1 || which == 3) &&
+        shape_series_resistance(circuit, parts, found) > parts->parts[found].resistance;
+    return count == 1 && !drawn ? found : -1;
 }

@@ -23,4 +23,12 @@ int shape_inductor(const struct circuit *circuit);
 /* An enum plant_topology; -1 unless the circuit has one main inductor, in a place that tells. */
 int shape_topology(const struct circuit *circuit);
 
+/* The built-in plant's keys for its parts. */
+#define CONVERTER_KEYS                                                                             \
+    "plant.inductance|plant.inductor_resistance|plant.capacitance|plant.capacitor_resistance|"     \
+    "plant.switch_resistance|plant.diode_drop"
+
+/* The one part that such a key can mean, and its `field`; -1 if there is none, or several. */
+int shape_part_of_key(const struct circuit *circuit, const char *key, const char **field);
+
 #endif

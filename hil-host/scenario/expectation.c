@@ -49,6 +49,8 @@ const char *metric_keys(enum metric metric)
     switch (metric) {
     case METRIC_SETTLING_TIME:
         return "metric|signal|from|to|target|band|min|max";
+    case METRIC_PEAK_TO_PEAK:
+        return "metric|signal|from|to|min|max|equals|ripple";
     case METRIC_TRIP_TIME:
         return "metric|from|to|cause|min|max";
     case METRIC_GAIN_MARGIN:

@@ -32,6 +32,8 @@ struct expectation {
     int64_t from; /* plant steps, both included; `to` is INT64_MAX in a run without end */
     int64_t to;
     bool from_given;
+    bool smoothed; /* `ripple: false` */
+    int64_t span;  /* then, the plant steps that are averaged: whole switching periods */
     /* What overshoot, undershoot, steady_state_error and settling_time measure against. NaN:
      * the signal's own target. */
     double target;

@@ -23,6 +23,7 @@
 struct scenario_source {
     const char *path; /* NULL: `text` is the scenario */
     const char *text;
+    const char *board_path;       /* NULL, or in place of the board that the scenario extends */
     const char *rig_path;         /* may be NULL */
     const char *const *overrides; /* "KEY=VALUE", for scenario and rig keys alike */
     size_t override_count;

@@ -241,6 +241,7 @@ static json_t *expectation_schema(void)
                                      number_schema(&event_time_rows[EVENT_AT])));
     json_object_set_new(properties, "equals",
                         json_pack("{s:[sss]}", "type", "number", "string", "boolean"));
+    json_object_set_new(properties, "ripple", json_pack("{s:[ss]}", "type", "string", "boolean"));
     json_t *rules = json_pack("[{s:[{s:[ss]}{s:[ss]}{s:[s]}]}]", "anyOf", "required", "metric",
                               "min", "required", "metric", "max", "required", "equals");
     for (int metric = 0; metric < METRIC_COUNT; metric++) {

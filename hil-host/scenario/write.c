@@ -101,6 +101,7 @@ static void write_expectation(const struct scenario *scenario,
     if (expectation->cause != HIL_STATE_IDLE) {
         fprintf(file, ", cause: %s", state_name(expectation->cause));
     }
+    fputs(expectation->smoothed ? ", ripple: false" : "", file);
     write_finite("target", expectation->target, unit, file);
     if (expectation->metric == METRIC_SETTLING_TIME) {
         write_finite("band", expectation->band, expectation->relative ? UNIT_RATIO : unit, file);

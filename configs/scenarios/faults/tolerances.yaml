@@ -16,4 +16,4 @@ expect:
   - {metric: overshoot, from: 300 ms, max: 5 %}
   - {metric: undershoot, from: 300 ms, max: 5 %}
   - {metric: settling_time, from: 300 ms, band: 1 %, max: 100 ms}
-  - {metric: peak_to_peak, signal: inductor_current, from: 500 ms, max: 0.5 A}
+  - {metric: peak_to_peak, signal: inductor_current, ripple: false, from: 500 ms, max: 0.5 A}

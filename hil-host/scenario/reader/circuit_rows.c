@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "hil-host/scenario/circuit.h"
+#include "hil-host/scenario/circuit_shape.h"
 #include "hil-host/scenario/reader/draft.h"
 
 /* Of `plant.parts`; these and the texts act on the reading alone. */
@@ -99,6 +100,15 @@ static struct word key_for(const char *name, const char *field)
     struct word key;
     snprintf(key.text, sizeof key.text, PART_PREFIX "%.100s.%.100s", name, field);
     return key;
+}
+
+struct word circuit_own_key(const struct draft *draft, const char *key)
+{
+    const char *field = NULL;
+    const int part = draft->circuit ? shape_part_of_key(draft->circuit, key, &field) : -1;
+    struct word same;
+    snprintf(same.text, sizeof same.text, "%s", key);
+    return part < 0 ? same : key_for(draft->circuit->parts.parts[part].name, field);
 }
 
 static const struct setting *add_row(struct draft *draft, const struct setting *model,

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "hil-host/scenario/circuit_data.h"
+#include "hil-host/scenario/circuit_shape.h"
 
 #define WARNINGS_MAX 100
 
@@ -128,6 +128,8 @@ static void refuse_member(const struct draft *draft, const struct family *family
 const struct setting *draft_row(struct draft *draft, const char *key, struct place place,
                                 unsigned groups, bool declare, struct error *error)
 {
+    const struct word own = circuit_own_key(draft, key);
+    key = words_contain(CONVERTER_KEYS, key) ? own.text : key;
     struct word pattern;
     const struct family *family = table_family(key, &pattern);
     const struct setting *row = rows_find(&draft->rows, key);
@@ -187,7 +189,7 @@ static bool event_target(const struct draft *draft, const char *key, struct plac
             continue;
         }
         example = change->setting->key;
-        if (strcmp(rest, example) == 0) {
+        if (strcmp(circuit_own_key(draft, rest).text, example) == 0) {
             *target = (struct target){target->key, change->setting, TARGET_EVENT_VALUE, i};
             return true;
         }

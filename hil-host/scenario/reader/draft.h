@@ -19,7 +19,7 @@
 #define COMMON_KEYS "format|extends"
 #define PART_KEYS "events|expect|profiles|sweep|monte_carlo|rules|envelope"
 #define EVENT_KEYS "name|at|over|for|optional|set"
-#define EXPECTATION_KEYS "metric|signal|from|to|band|target|min|max|equals|cause"
+#define EXPECTATION_KEYS "metric|signal|from|to|band|target|min|max|equals|cause|ripple"
 #define PROFILE_KEYS                                                                               \
     "file|data|column|time_column|time_unit|date_order|decimal|step|scale|offset|at|start|"        \
     "interpolation"
@@ -105,6 +105,7 @@ struct draft_tolerance {
 };
 
 struct draft_range {
+    const char *key; /* as it was written */
     struct envelope_range range;
     struct draft_tolerance around; /* If it has a target, that gives the ends. */
 };
@@ -281,6 +282,9 @@ bool read_circuit(struct draft *draft, struct arena *scratch, const struct state
 
 /* The row of table/circuit.c that `key` fits, or NULL. */
 const struct setting *circuit_pattern(const char *key);
+
+/* For one of CONVERTER_KEYS, the key of the part that it plainly means. Otherwise `key`. */
+struct word circuit_own_key(const struct draft *draft, const char *key);
 
 /* Whether read_circuit() has done all that there is to do with the key. */
 bool circuit_has_read(const struct draft *draft, const char *key);

@@ -98,15 +98,9 @@ static bool add_file(struct draft *draft, struct arena *scratch, const char *pat
     return good;
 }
 
-bool chain_read(struct draft *draft, struct arena *scratch, const char *path, const char *text,
-                struct chain *chain, struct error *error)
+static bool follow(struct draft *draft, struct arena *scratch, struct chain *chain,
+                   struct error *error)
 {
-    *chain = (struct chain){.documents = {{.name = "scenario"}}, .count = !path};
-    if (path ? !add_file(draft, scratch, draft_path(draft, NULL, path), NULL, chain, error)
-             : !parse(draft, scratch, text ? text : "", text ? strlen(text) : 0, chain->documents,
-                      error)) {
-        return false;
-    }
     for (;;) {
         const struct document *newest = &chain->documents[chain->count - 1];
         const struct node *extends = node_find(newest->root, "extends");
@@ -129,4 +123,52 @@ bool chain_read(struct draft *draft, struct arena *scratch, const char *path, co
             return false;
         }
     }
+}
+
+bool chain_read(struct draft *draft, struct arena *scratch, const char *path, const char *text,
+                struct chain *chain, struct error *error)
+{
+    *chain = (struct chain){.documents = {{.name = "scenario"}}, .count = !path};
+    return (path ? add_file(draft, scratch, draft_path(draft, NULL, path), NULL, chain, error)
+                 : parse(draft, scratch, text ? text : "", text ? strlen(text) : 0,
+                         chain->documents, error)) &&
+           follow(draft, scratch, chain, error);
+}
+
+/* The first key that makes the file a test, or NULL. */
+static const struct node *test_in(const struct document *document)
+{
+    const struct node *node = document->root->first;
+    while (node && !words_contain("duration|events|expect|profiles|sweep", node->key)) {
+        node = node->next;
+    }
+    return node;
+}
+
+bool chain_replace_board(struct draft *draft, struct arena *scratch, const char *path,
+                         struct chain *chain, struct error *error)
+{
+    size_t kept = chain->count;
+    while (kept > 1 && !test_in(&chain->documents[kept - 1])) {
+        kept--;
+    }
+    if (kept == chain->count) {
+        return error_set(error,
+                         "%s: it extends no board for --board to replace; move its converter to a "
+                         "file of its own, and name that with `extends`",
+                         chain->documents[0].name);
+    }
+    chain->count = kept;
+    if (!add_file(draft, scratch, draft_path(draft, NULL, path), NULL, chain, error) ||
+        !follow(draft, scratch, chain, error)) {
+        return false;
+    }
+    for (; kept < chain->count; kept++) {
+        const struct node *test = test_in(&chain->documents[kept]);
+        if (test) {
+            return error_at(error, test->key_place, "%s: a file for --board has none; remove it",
+                            test->key);
+        }
+    }
+    return true;
 }

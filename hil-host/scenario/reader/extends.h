@@ -24,4 +24,8 @@ struct chain {
 bool chain_read(struct draft *draft, struct arena *scratch, const char *path, const char *text,
                 struct chain *chain, struct error *error);
 
+/* Puts the board at `path` in place of the files at the chain's end that test nothing. */
+bool chain_replace_board(struct draft *draft, struct arena *scratch, const char *path,
+                         struct chain *chain, struct error *error);
+
 #endif

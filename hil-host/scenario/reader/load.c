@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "hil-host/scenario/cases.h"
-#include "hil-host/scenario/circuit_data.h"
+#include "hil-host/scenario/circuit_shape.h"
 #include "hil-host/scenario/reader/extends.h"
 #include "hil-host/text/encoding.h"
 
@@ -16,6 +16,7 @@ struct loader {
     struct chain chain;
     const struct node *own_root; /* the scenario's, as opposed to what it extends */
     struct error *error;
+    struct error replaced; /* the inherited keys that gave way to a circuit, each after ", " */
 };
 
 static bool loader_open(struct loader *loader, const struct scenario_source *source,
@@ -52,6 +53,53 @@ static bool read_without(const struct node *root, unsigned *parts, struct error 
     return true;
 }
 
+/* How many times `extends` leads from the scenario to the file. */
+static size_t depth_of(const struct chain *chain, const char *file)
+{
+    size_t depth = 0;
+    while (depth < chain->count && chain->documents[depth].name != file) {
+        depth++;
+    }
+    return depth;
+}
+
+/* A circuit may replace the converter of a board that it extends, and keep the rest. */
+static bool is_replaced(const struct loader *loader, const char *key, const char *file)
+{
+    const struct circuit *circuit = loader->draft->circuit;
+    return circuit && words_contain("plant.model|" CONVERTER_KEYS, key) &&
+           depth_of(&loader->chain, file) >
+               (circuit->place.line ? depth_of(&loader->chain, circuit->place.file) : 0);
+}
+
+/* Unless the circuit's part has the very same value. */
+static bool note_replaced(struct loader *loader, const struct entry *entry)
+{
+    const struct circuit *circuit = loader->draft->circuit;
+    const char *field = NULL;
+    const int index = shape_part_of_key(circuit, entry->key, &field);
+    struct given given;
+    if (!read_value(entry->node, table_find(entry->key), entry->key, &given, loader->error)) {
+        return false;
+    }
+    const struct network_part *part = index < 0 ? NULL : &circuit->parts.parts[index];
+    const double own = part ? part_key_get(part_key_find(part->kind, field), part) : NAN;
+    if (!(fabs(own - given.value) <= 1e-9 * own) && !strstr(loader->replaced.text, entry->key)) {
+        error_set(&loader->replaced, "%s, %s", loader->replaced.text, entry->key);
+    }
+    return true;
+}
+
+/* Two spellings of a part's name, or its key and the built-in plant's, reach the same row. */
+static bool is_given_once(struct loader *loader, const struct setting *row,
+                          const struct entry *entry)
+{
+    const struct place first = draft_place_of(loader->draft, row), own = entry->node->place;
+    return first.file != own.file || (first.line == own.line && first.column == own.column) ||
+           error_at(loader->error, entry->node->key_place, "%s: line %d gives %s too; remove one",
+                    entry->key, first.line, row->key);
+}
+
 static bool read_plain_settings(struct loader *loader, const struct document *document,
                                 unsigned groups)
 {
@@ -73,9 +121,15 @@ static bool read_plain_settings(struct loader *loader, const struct document *do
             (groups != GROUP_RIG && circuit_has_read(loader->draft, entry->key))) {
             continue;
         }
+        if (groups != GROUP_RIG && is_replaced(loader, entry->key, document->name)) {
+            if (!note_replaced(loader, entry)) {
+                return false;
+            }
+            continue;
+        }
         const struct setting *row =
             draft_row(loader->draft, entry->key, place, groups, true, loader->error);
-        if (!row ||
+        if (!row || !is_given_once(loader, row, entry) ||
             !read_setting(loader->draft, row, entry->node, document->origin, loader->error)) {
             return false;
         }
@@ -122,23 +176,15 @@ static bool merge_settings(struct loader *loader, unsigned groups)
     return true;
 }
 
-/* How many times `extends` leads from the scenario to the file. */
-static size_t depth_of(const struct chain *chain, const char *file)
-{
-    size_t depth = 0;
-    while (depth < chain->count && chain->documents[depth].name != file) {
-        depth++;
-    }
-    return depth;
-}
-
 /* A file's own value outranks a sweep that it inherits, as --set does. */
 static void hold_inherited_sweeps(struct loader *loader)
 {
     struct draft *draft = loader->draft;
     for (size_t i = draft->sweep_count; i-- > 0;) {
         const struct draft_sweep sweep = draft->sweeps[i];
-        const struct place set = draft_place(draft, sweep.target.key, sweep.place);
+        const struct place set =
+            draft_place(draft, sweep.target.kind == TARGET_SETTING ? sweep.target.setting->key : "",
+                        sweep.place);
         if (depth_of(&loader->chain, set.file) < depth_of(&loader->chain, sweep.place.file)) {
             sweep_remove(draft, &sweep.target);
             draft->sweep_held = true;
@@ -206,45 +252,34 @@ static bool merge_circuit(struct loader *loader)
     return read_circuit(loader->draft, &loader->scratch, all, count, loader->error);
 }
 
-/* A circuit may replace the converter of a board that it extends, and keep the rest. */
+/* An inherited tolerance holds for the circuit's own part, but a range was for another part. */
 static void forget_inherited_converter(struct loader *loader)
 {
-    static const char keys[] =
-        "plant.model|plant.inductance|plant.capacitance|plant.inductor_resistance|"
-        "plant.switch_resistance|plant.capacitor_resistance|plant.diode_drop";
     struct draft *draft = loader->draft;
-    const struct place place = draft->circuit->place;
-    const size_t depth = place.line ? depth_of(&loader->chain, place.file) : 0;
-    struct error forgotten = {""};
-    for (int i = 0; i < words_count(keys); i++) {
-        const struct setting *row = table_find(words_at(keys, i).text);
-        const struct place given = draft_place_of(draft, row);
-        if (given.file && depth_of(&loader->chain, given.file) > depth) {
-            const double absent = row->type == SETTING_CHOICE ? PLANT_SWITCHED
-                                  : row->preset               ? 0
-                                                              : NAN;
-            draft_put(draft, &(struct target){.setting = row}, (struct given){.value = absent});
-            error_set(&forgotten, "%s, %s", forgotten.text, row->key);
-        }
-    }
     size_t kept = 0;
     for (size_t i = 0; i < draft->range_count; i++) {
         const struct draft_range range = draft->ranges[i];
+        const bool fits = range.around.relative && circuit_pattern(range.range.setting->key);
         draft->ranges[kept] = range;
-        kept += !words_contain(keys, range.range.setting->key) ||
-                depth_of(&loader->chain, range.around.place.file) <= depth;
+        kept += fits || !is_replaced(loader, range.key, range.around.place.file);
     }
     draft->range_count = kept;
-    if (forgotten.text[0]) {
-        draft_warn(draft, place, "plant.circuit: its own values replace the inherited %s",
-                   forgotten.text + strlen(", "));
+    if (loader->replaced.text[0]) {
+        draft_warn(draft, draft->circuit->place,
+                   "plant.circuit: its own values replace the inherited %s",
+                   loader->replaced.text + strlen(", "));
     }
 }
 
 static bool merge_scenario(struct loader *loader)
 {
     const struct chain *chain = &loader->chain;
+    const char *board = loader->source->board_path;
     unsigned left_out[EXTENDS_MAX + 2] = {0};
+    if (board && !chain_replace_board(loader->draft, &loader->scratch, board, &loader->chain,
+                                      loader->error)) {
+        return false;
+    }
     loader->draft->file = chain->documents[0].name;
     loader->own_root = chain->documents[0].root;
     if (!merge_circuit(loader)) {

@@ -230,6 +230,8 @@ static bool read_expectation(struct draft *draft, const struct node *node, struc
         .key = "from", .unit = UNIT_SECOND, .max = SCENARIO_SECONDS_MAX};
     static const struct setting to = {
         .key = "to", .unit = UNIT_SECOND, .max = SCENARIO_SECONDS_MAX};
+    static const struct setting ripple_row = {.key = "ripple", .type = SETTING_FLAG, .max = 1};
+    struct given ripple = {.value = 1};
     struct draft_expectation entry = {
         .expectation = {.target = NAN, .band = 0.01, .min = -INFINITY, .max = INFINITY},
         .place = node->place};
@@ -241,11 +243,13 @@ static bool read_expectation(struct draft *draft, const struct node *node, struc
     }
     if (!read_subject(draft, node, expectation, error) ||
         !read_field(node, &from, &entry.from, error) || !read_field(node, &to, &entry.to, error) ||
+        !read_field(node, &ripple_row, &ripple, error) ||
         (expectation->metric == METRIC_SETTLING_TIME &&
          !read_band(draft, node, expectation, error)) ||
         !read_limits(draft, node, expectation, error) || !check_entry(&entry, error)) {
         return false;
     }
+    expectation->smoothed = ripple.value == 0;
     draft->expectations =
         arena_grow(&draft->arena, draft->expectations, draft->expectation_count, sizeof entry);
     if (!draft->expectations) {

@@ -126,7 +126,9 @@ static bool read_entry(struct draft *draft, const struct entry *entry, struct er
                         ENVELOPE_KEYS_MAX);
     }
     draft->range_count += index == draft->range_count;
-    draft->ranges[index] = (struct draft_range){.range.setting = row, .around.place = place};
+    const struct setting *written = table_find(entry->key);
+    draft->ranges[index] = (struct draft_range){
+        .key = (written ? written : row)->key, .range.setting = row, .around.place = place};
     return read_range(entry->node, &draft->ranges[index], error);
 }
 

@@ -269,6 +269,20 @@ static void warn_of_lax_limits(struct scenario *scenario, const struct expectati
     }
 }
 
+/* The fewest steps that are whole switching periods, so nearly that their mean leaves about a
+ * twentieth of the ripple at most. That is never more than ten periods, or one step. */
+static int64_t whole_periods(const struct plant_params *plant)
+{
+    const double periods = plant->step * plant->switching_frequency;
+    for (int count = 1; count < 10; count++) {
+        const double steps = fmax(1, round(count / periods));
+        if (fabs(steps * periods - count) <= 0.05 * count) {
+            return (int64_t)steps;
+        }
+    }
+    return (int64_t)ceil(10 / periods);
+}
+
 static bool resolve_expectation(struct scenario *scenario, const struct draft_expectation *source,
                                 struct expectation *expectation, struct error *error)
 {
@@ -288,6 +302,15 @@ static bool resolve_expectation(struct scenario *scenario, const struct draft_ex
                         "least one plant step long",
                         metric, scenario_time(scenario, expectation->from).text,
                         scenario_time(scenario, expectation->to).text);
+    }
+    const struct plant_params *plant = &scenario->settings.plant;
+    if (expectation->smoothed && plant->model == PLANT_SWITCHED) {
+        expectation->span = whole_periods(plant);
+        if (expectation->to - expectation->from < 4 * expectation->span) {
+            return error_at(error, source->place,
+                            "ripple: the window is too short to average it out; make it %s or more",
+                            scenario_time(scenario, 4 * expectation->span).text);
+        }
     }
     const struct signal *signal = &scenario->signals.rows[expectation->signal];
     const bool has_own_target = signal->target == SIGNAL_REFERENCE

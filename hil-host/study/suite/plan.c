@@ -53,6 +53,9 @@ static json_t *describe(const struct suite_file *file, json_t *stems, bool real_
 /* Those of the rig may differ from shard to shard. */
 static void digest_overrides(uint64_t *digest, const struct scenario_source *source)
 {
+    if (source->board_path != NULL) {
+        digest_file(digest, source->board_path);
+    }
     for (size_t n = 0; n < source->override_count; n++) {
         const char *text = source->overrides[n] + strspn(source->overrides[n], " ");
         char key[SETTING_TEXT_SIZE];

@@ -1,6 +1,7 @@
 """`hil run` on circuits against ngspice and the built-in plant, and the acceptance set."""
+import json
+import os
 import re
-import shutil
 import subprocess
 from types import SimpleNamespace
 
@@ -9,7 +10,7 @@ import pytest
 
 from circuit_files import SAMPLES
 from decks import DECKS, LIMITS, STEP, deck_scenario, probes, read, run_ngspice
-from harness import GUARD, ROOT, hil, run, write_yaml
+from harness import BIN, GUARD, ROOT, hil, run, write_yaml
 from spice import step_extremes
 from suites import suite_arguments
 
@@ -17,9 +18,6 @@ LIGHT = [("buck", 40), ("flyback", 60)]
 
 # With 12 bits, one code that falls the other way moves the current by 1 %.
 FINE = {f"sensors.{name}.bits": 16 for name in ("current", "voltage", "input_voltage")}
-
-# Vin D / (L f) with the least inductance, which the averaged model's limit of 0.5 A leaves out.
-RIPPLE = 15 * 0.635 / (173.4e-6 * 75e3)
 
 
 @pytest.mark.parametrize("name, load", [*((p.stem, None) for p in sorted(DECKS.iterdir())), *LIGHT])
@@ -66,16 +64,24 @@ def test_the_papers_board_agrees_with_the_built_in_plant(tmp_path, content):
             assert error < limit * theirs[name + "_max"].max(), column
 
 
+def on_the_papers_circuit(path, out):
+    return [*suite_arguments(ROOT / "configs/scenarios" / path, out),
+            "--board", ROOT / "configs/boards/paper-circuit.yaml"]
+
+
 def test_the_papers_board_passes_the_acceptance_set(tmp_path):
-    configs = shutil.copytree(ROOT / "configs", tmp_path / "configs")
-    keys = {"inductance": "L1.inductance", "capacitance": "C1.capacitance",
-            "capacitor_resistance": "C1.resistance", "inductor_resistance": "L1.resistance",
-            "switch_resistance": "S1.resistance"}
-    for path in (configs / "scenarios/faults").glob("*.yaml"):
-        text = path.read_text().replace("acceptance.yaml", "paper-circuit.yaml")
-        text = text.replace("max: 0.5 A", f"max: {0.5 + RIPPLE} A")
-        for key, own in keys.items():
-            text = text.replace(f"plant.{key}:", f"plant.parts.{own}:")
-        path.write_text(text)
-    done = hil(*suite_arguments(configs / "scenarios/faults", tmp_path / "suite"))
-    assert done.returncode == 0, done.stdout + done.stderr
+    done = hil(*on_the_papers_circuit("faults", tmp_path))
+    assert done.returncode == 0 and "inherited" not in done.stdout, done.stdout + done.stderr
+    stored = list(tmp_path.glob("cases/**/scenario.yaml"))
+    assert len(stored) == 43 and all("plant.netlist" in path.read_text() for path in stored)
+
+
+@pytest.mark.parametrize("name", ["tolerances", "link-delay"])
+@pytest.mark.parametrize("defect", ["none", "high-gain"])
+def test_on_it_an_oscillation_is_told_from_the_ripple(tmp_path, name, defect):
+    done = subprocess.run(
+        [BIN / "seeded-hil", *on_the_papers_circuit(f"faults/{name}.yaml", tmp_path)],
+        env={**os.environ, "SEEDED_DEFECT": defect}, capture_output=True, timeout=GUARD)
+    swings = [json.loads(path.read_text())["checks"][-1]["passed"]
+              for path in tmp_path.glob("cases/**/summary.json")]
+    assert (done.returncode, all(swings)) == ((0, True) if defect == "none" else (1, False))

@@ -18,9 +18,11 @@ def at_1ms(changes):
 
 @pytest.mark.parametrize("content, message", [
     ({"plant.circuit": "absent.cir"}, "test.yaml:2:.*absent.cir"),
-    ({"plant.inductance": "1 mH"}, "test.yaml.*plant.parts.NAME.inductance"),
+    ({**NO_CURRENT, "plant.inductance": "1 mH"}, "test.yaml.*plant.parts.NAME.inductance"),
+    ({"plant.inductance": 1, "plant.parts.L1.inductance": 1}, "gives plant.parts.L1.inductance too"),
+    ({"plant.parts": {"r1": {"resistance": 1}, "R1": {"resistance": 2}}}, "gives .*R1.resistance"),
     (at_1ms({"plant.diode_drop": 1}), "plant.parts.NAME.drop"),
-    ({"sweep": {"plant.capacitance": [1e-3, 2e-3]}}, "only the built-in plant"),
+    ({"sweep": {"plant.switch_resistance": [1e-3, 2e-3]}}, "not plain which part"),
     ({"plant.model": "averaged"}, "always switched"),
     ({"load.buck.voltage": 5}, "no such load"),
     ({"plant.parts.R7.resistance": 1}, "no such part"),
