@@ -6,7 +6,7 @@
 void damage_init(struct damage *damage, const struct network_outputs *outputs)
 {
     damage->count = outputs->stress_count;
-    damage->shoot_through.count = 0;
+    damage->shoot_through.count = damage->discharge.count = 0;
     for (int n = 0; n < damage->count; n++) {
         damage->ratings[n] = outputs->stresses[n];
         damage->exceeded[n] = -1;
@@ -26,6 +26,9 @@ void damage_note(struct damage *damage, const struct network_outputs *outputs, i
     }
     if (outputs->shoot_through.count > 0 && damage->shoot_through.count == 0) {
         damage->shoot_through = outputs->shoot_through;
+    }
+    if (outputs->discharge.count > 0) {
+        damage->discharge = outputs->discharge;
     }
 }
 
@@ -74,4 +77,8 @@ void damage_describe(const struct damage *damage, const struct scenario *scenari
     }
     error_set(text, "%s shorted %s at %s", text->text, parts[shot->source].name,
               quantity_exact(round(shot->time * 1e9) / 1e9, UNIT_SECOND).text);
+    if (shot->current > 0) {
+        error_set(text, "%s with about %.0f A; if it can take that, give it a ratings.current",
+                  text->text, shot->current);
+    }
 }

@@ -8,6 +8,7 @@
 struct damage {
     int count; /* of ratings */
     struct network_shoot_through shoot_through;
+    struct network_shoot_through discharge;             /* a caveat, not damage */
     struct network_stress ratings[NETWORK_MAX_RATINGS]; /* each with its peak of the whole run */
     int64_t exceeded[NETWORK_MAX_RATINGS];              /* the step by which it first was, or -1 */
 };

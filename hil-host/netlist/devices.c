@@ -10,6 +10,7 @@
 #include "hil-host/netlist/formula.h"
 #include "hil-host/netlist/lookup.h"
 #include "hil-host/netlist/request.h"
+#include "hil-host/netlist/switches.h"
 #include "hil-host/text/quantity.h"
 
 #define THERMAL_VOLTAGE 0.025864925786 /* at SPICE's 27 C */
@@ -278,6 +279,14 @@ static void add_usual_body_diode(struct reader *reader, struct element *element,
     }
 }
 
+/* Kp W / L. */
+static double gain_of(struct model *model)
+{
+    const double shape = own_value(model, "w", model_value(model, "w", 1e-4)) /
+                         own_value(model, "l", model_value(model, "l", 1e-4));
+    return model_value(model, "kp", 1) * (text_is(model->type, "vdmos") ? 1 : shape);
+}
+
 static const char *take_channel(struct model *model, double threshold, double copies)
 {
     struct element *element = model->element;
@@ -302,10 +311,7 @@ static const char *take_channel(struct model *model, double threshold, double co
     }
     const double gate =
         element->drive.level > threshold ? element->drive.level : USUAL_GATE_VOLTAGE;
-    const double shape = own_value(model, "w", model_value(model, "w", 1e-4)) /
-                         own_value(model, "l", model_value(model, "l", 1e-4));
-    const double gain = model_value(model, "kp", 1) * (vertical ? 1 : shape) /
-                        (1 + model_value(model, "theta", 0) * (gate - threshold));
+    const double gain = gain_of(model) / (1 + model_value(model, "theta", 0) * (gate - threshold));
     part->resistance = (model_value(model, "rd", 0) + model_value(model, "rs", 0) +
                         1 / (gain * model_value(model, "mtriode", 1) * (gate - threshold))) /
                        copies;
@@ -316,6 +322,54 @@ static const char *take_channel(struct model *model, double threshold, double co
     element_note(model->reader, element, NETLIST_SIMPLIFIED, "a switch of %s, with %s on its gate",
                  OHMS(part->resistance), VOLTS(gate));
     return NULL;
+}
+
+/* The least resistance from a node to a rail, or to ground, through resistors and strays alone. */
+static double resistance_to(struct reader *reader, int node, bool ground, int links)
+{
+    if (!node || reader->nodes[node].rail) {
+        return (node == 0) == ground ? 0 : INFINITY;
+    }
+    double least = INFINITY;
+    FOR_ATTACHED(at, reader, node)
+    {
+        const struct element *other = at->element;
+        reader_work(reader, 4);
+        if (links > 0 && other->in_stage && (other->kind == NETWORK_RESISTOR || is_link(other))) {
+            least = fmin(
+                least, (other->kind == NETWORK_RESISTOR ? other->size : 0) +
+                           resistance_to(reader, element_far_end(other, node), ground, links - 1));
+        }
+    }
+    return least;
+}
+
+/* As a switch, it would carry what the circuit lets it. If its gate cannot make it carry that, or
+ * a loop sets its gate and no inductor is in its way, it is a current sink or a pass element. */
+static void doubt_linear(struct model *model, bool p_channel, double threshold, double copies)
+{
+    struct reader *reader = model->reader;
+    const struct element *element = model->element;
+    const struct drive *drive = &element->drive;
+    const struct node *ends[] = {&reader->nodes[element->ends[0]],
+                                 &reader->nodes[element->ends[1]]};
+    const double below = resistance_to(reader, element->ends[1], !p_channel, 3);
+    const double ohms = resistance_to(reader, element->ends[0], p_channel, 3) + below;
+    const bool chops = ends[0]->switching || ends[1]->switching;
+    const bool across = !chops && isfinite(ohms);
+    const double current = across ? reader->supply / (ohms + element->draft->part.resistance)
+                                  : reader->typical_current;
+    const double spare = fmax(0, drive->level - threshold - (across ? current * below : 0));
+    const bool starved = drive->level > threshold && model_text(model, "kp") &&
+                         gain_of(model) * copies * spare * spare / 2 < current;
+    const bool steered = (!drive->known || drive->doubtful) &&
+                         (across || (!chops && ends[0]->rail && ends[1]->rail));
+    if ((starved || steered) && !override_value(element->override, "resistance")) {
+        reader_doubt(reader, element->card->place,
+                     "%.80s is a switch here, but may limit its current in the file; give its "
+                     "`resistance` if it is a switch, or else its `kind`, such as load",
+                     element->name);
+    }
 }
 
 static const char *take_mosfet(struct reader *reader, struct element *element)
@@ -348,6 +402,7 @@ static const char *take_mosfet(struct reader *reader, struct element *element)
             forward ? NETWORK_BODY_FORWARD : NETWORK_BODY_REVERSE, body.drop, body.resistance};
     }
     const char *flaw = take_channel(&model, threshold, copies);
+    doubt_linear(&model, p_channel, threshold, copies);
     element_note(reader, element, NETLIST_SIMPLIFIED, "%s; no capacitances",
                  element_ends_at(element, bulk)
                      ? reader_format(reader, "its body diode's tangent at %s: %s and %s",

@@ -190,13 +190,12 @@ const struct element *guess_ends(struct reader *reader)
         .output_voltage = output ? voltage_across(reader, output) : NULL,
         .inductor_current = inductor ? reader_format(reader, "I(%s)", inductor->name) : NULL,
         .duration = drive_duration(reader)};
-    /* From the file's values, so that a sweep of the load leaves the diodes as they are. A tangent
-     * that is taken at too high a current errs far less than one at too low a current. */
-    const double current = !load ? NAN
-                           : load->kind == NETWORK_RESISTOR
-                               ? guess->source_voltage / load->file_size
-                           : load->kind == NETWORK_CURRENT_SOURCE ? fabs(load->file_size)
-                                                                  : NAN;
+    /* A tangent that is taken at too high a current errs far less than one at too low a current. */
+    const double drawn = !load                            ? NAN
+                         : load->kind == NETWORK_RESISTOR ? guess->source_voltage / load->file_size
+                         : load->kind == NETWORK_CURRENT_SOURCE ? fabs(load->file_size)
+                                                                : NAN;
+    const double current = (drawn > 0 ? drawn : 0) + reader->request->load_current;
     const double bounded = current > 0 ? fmax(0.1, fmin(50, current)) : 1;
     const double decade = pow(10, floor(log10(bounded)));
     reader->typical_current = round(bounded / decade) * decade;

@@ -170,6 +170,17 @@ static struct netlist_names names_of(struct reader *reader, const struct group *
     return (struct netlist_names){names, group->count};
 }
 
+/* For the channel that is being added. */
+static void note_span(struct netlist_guess *guess, const struct group *group)
+{
+    double *start = &guess->start[guess->channel_count], *end = &guess->end[guess->channel_count];
+    for (size_t n = 0; n < group->count && group->timed; n++) {
+        const struct network_gate *gate = &group->members[n]->drive.gate;
+        *start = fmax(*start, gate->delay > gate->period ? gate->delay : 0);
+        *end = fmax(*end, gate->cycles > 0 ? gate->delay + gate->cycles * gate->period : 0);
+    }
+}
+
 static void add_channel(struct guesser *guesser, struct group *group)
 {
     struct reader *reader = guesser->reader;
@@ -192,6 +203,10 @@ static void add_channel(struct guesser *guesser, struct group *group)
     const double duty = round((group->length + dead) * 1e9) / 1e9;
     const double overlap =
         complement && group->timed ? -fmin(gap(group, complement), gap(complement, group)) : 0;
+    note_span(guess, group);
+    if (complement) {
+        note_span(guess, complement);
+    }
     guess->timed[guess->channel_count] = group->timed;
     guess->weak[guess->channel_count] = group->weak || (complement && complement->weak);
     guess->overlap[guess->channel_count] =

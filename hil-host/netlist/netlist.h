@@ -86,6 +86,7 @@ struct netlist_request {
     const struct netlist_override *overrides;
     size_t override_count;
     struct netlist_names folders; /* more places for libraries and symbols */
+    double load_current; /* that the scenario's own loads draw, for the tangents of diodes */
     /* For a first look, when there is no scenario yet: a power switch whose drive cannot be
      * followed is held off instead of refused. Read again with the channels of `guess` to run. */
     bool survey;
@@ -141,7 +142,10 @@ struct netlist_guess {
     struct netlist_channel channels[NETWORK_MAX_CHANNELS];
     bool timed[NETWORK_MAX_CHANNELS]; /* the timing is the file's */
     /* What a channel does not copy from the file: the longest time for which switch and complement
-     * are both on, and a drive too weak to turn a switch on. */
+     * are both on, a first pulse after the first period, the end of a count of cycles, and a drive
+     * too weak to turn a switch on. */
+    double start[NETWORK_MAX_CHANNELS];
+    double end[NETWORK_MAX_CHANNELS];
     double overlap[NETWORK_MAX_CHANNELS];
     bool weak[NETWORK_MAX_CHANNELS];
     size_t channel_count;

@@ -257,7 +257,20 @@ static void note_circuit(const struct scenario *scenario, struct run_result *res
     }
 }
 
-/* The reader guesses the current from the file's load, and knows nothing of the scenario's. */
+static void note_discharge(const struct loop *loop, struct run_result *result)
+{
+    const struct network_shoot_through *shot = &loop->stage->damage->discharge;
+    const struct network_part *parts = loop->scenario->circuit->parts.parts;
+    if (shot->count > 0) {
+        result_add_caveat(result,
+                          "%s shorted %s at %s with about %.0f A; give it a ratings.current to "
+                          "judge that by",
+                          parts[shot->parts[0]].name, parts[shot->source].name,
+                          quantity_format(shot->time, UNIT_SECOND).text, shot->current);
+    }
+}
+
+/* The reader's guess knows nothing of a resistance that changes, or of a run that is steered. */
 static void note_tangents(const struct loop *loop, struct run_result *result)
 {
     const double guessed = loop->scenario->circuit->netlist->guessed_current;
@@ -276,6 +289,7 @@ void caveats_find(const struct loop *loop, struct run_result *result)
     struct error text;
     if (loop->scenario->circuit != NULL) {
         note_circuit(loop->scenario, result);
+        note_discharge(loop, result);
         note_tangents(loop, result);
     }
     note_missed_replies(loop, result);

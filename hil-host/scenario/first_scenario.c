@@ -62,6 +62,14 @@ void first_scenario_cautions(const struct netlist_guess *guess, const char *pref
                     prefix, guess->channels[n].name,
                     quantity_format(guess->overlap[n], UNIT_SECOND).text);
         }
+        for (int last = 0; last < 2; last++) {
+            const double time = last ? guess->end[n] : guess->start[n];
+            if (time > 0) {
+                fprintf(file, "%sthe file %s the pulses of %s at %s, which a channel never does\n",
+                        prefix, last ? "ends" : "begins", guess->channels[n].name,
+                        quantity_format(time, UNIT_SECOND).text);
+            }
+        }
         if (guess->weak[n]) {
             fprintf(file,
                     "%sthe file's drive never takes a gate of %s past its threshold; the channel "
@@ -77,9 +85,11 @@ static double write_channels(const struct netlist_guess *guess, FILE *file)
     const double frequency = switching_frequency(guess);
     unsigned driven = 0;
     for (size_t n = 0; n < guess->channel_count; n++) {
-        /* A channel would hide the file's shoot-through. A weak drive cannot be followed. */
-        const bool shoots = guess->overlap[n] > USUAL_EDGE && !guess->weak[n];
-        const bool alone = guess->channel_count == 1 && !isnan(frequency) && !shoots;
+        /* A channel would hide the file's shoot-through, its late start and its early end. A weak
+         * drive cannot be followed. */
+        const bool own = !guess->weak[n] && (guess->overlap[n] > USUAL_EDGE ||
+                                             guess->start[n] > 0 || guess->end[n] > 0);
+        const bool alone = guess->channel_count == 1 && !isnan(frequency) && !own;
         driven |= (unsigned)(alone || !guess->timed[n]) << n;
     }
     if (guess->channel_count > 0) {

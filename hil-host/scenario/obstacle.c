@@ -28,6 +28,7 @@ static const struct obstacle_rule rules[] = {
      "only the body diodes have a drop, while the gates are off"},
     {"plant.parts.*.frequency", ".amplitude", ALL_ABSENT, 0, NULL},
     {"plant.parts.*.saturation.inductance", ".current", ALL_ABSENT, 0, NULL},
+    {"plant.parts.*.cutoff", ".power|.current", ALL_ABSENT, 0, NULL},
     {"plant.parts.*.[!f]*|plant.parts.*.f[!a]*", ".fault", ONE_PRESENT, 0, NULL},
     {"load.cutoff", "load.power|load.current|load.buck.voltage", ALL_ABSENT, 0, NULL},
     {"load.buck.[!v]*", "load.buck.voltage", ALL_ABSENT, 0, NULL},

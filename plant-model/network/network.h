@@ -81,13 +81,17 @@ struct network_stress {
 };
 
 /* Gates that short a source, a battery or a capacitor of 100 nF or more. The path may also hold
- * conducting diodes, shorted parts, and strays of up to 0.1 Ohm or 100 nH. One switch alone counts
- * only straight across a source, since it may well discharge a capacitor or switch a heavy load. */
+ * conducting diodes, shorted parts, and strays of up to 0.1 Ohm or 100 nH.
+ *
+ * One switch alone, on a capacitor or behind a stray, may be meant. If it has a current rating,
+ * that judges it. Otherwise it is a discharge from 10 A and 10 uJ, and a shoot-through if a channel
+ * drives it, from 100 A and 10 mJ. Through an inductor, both begin at 100 A. */
 struct network_shoot_through {
     int count;    /* of `parts`; 0: there has been none */
     int parts[8]; /* the switches and shorted parts on the path */
     int source;   /* the part that they short */
     double time;
+    double current; /* about, and no more than, what one switch alone takes; 0 for other paths */
 };
 
 struct network_outputs {
@@ -95,6 +99,7 @@ struct network_outputs {
     int overstressed; /* the first of `stresses` above its limit in this step, or -1 */
     int stress_count;
     struct network_shoot_through shoot_through; /* the first; the simulation goes on */
+    struct network_shoot_through discharge;     /* the first */
     struct network_signal signals[NETWORK_MAX_PROBES];
     struct network_stress stresses[NETWORK_MAX_RATINGS];
 };

@@ -2,12 +2,17 @@
 #include "plant-model/network/shoot_through.h"
 
 #include <limits.h>
+#include <math.h>
 
 #define STRAY_RESISTANCE 0.1
 #define STRAY_INDUCTANCE 100e-9
 #define BULK_CAPACITANCE 100e-9
 #define RESERVOIR_CAPACITANCE 1e-6 /* more than a snubber has */
 #define RESERVOIR_RESISTANCE 1.0
+#define DISCHARGE_CURRENT 10.0
+#define DISCHARGE_ENERGY 10e-6
+#define RUINOUS_CURRENT 100.0
+#define RUINOUS_ENERGY 10e-3
 
 /* What a part adds to the length of a path. */
 enum passage {
@@ -105,42 +110,118 @@ static void find_paths(const struct network_parts *parts, const enum passage *pa
     }
 }
 
-static bool is_shorted(const struct network_parts *parts, const enum passage *passages, int store,
-                       struct network_shoot_through *found)
+/* `node` is where a current from the store's plus comes to the part. */
+static void add_to_path(const struct network_part *part, enum passage passage, int node,
+                        struct short_path *path)
 {
+    const bool body = passage == WIRE && part->body.direction != NETWORK_NO_BODY;
+    if (body || part->kind == NETWORK_DIODE || part->kind == NETWORK_ONE_WAY_SWITCH) {
+        const int anode = part->nodes[body && part->body.direction == NETWORK_BODY_REVERSE];
+        path->blocks[anode == node] = true;
+    }
+    path->resistance += body                             ? part->body.resistance
+                        : part->kind == NETWORK_RESISTOR ? part->value
+                                                         : part->resistance;
+    path->inductance += part->kind == NETWORK_INDUCTOR ? part->value : 0;
+}
+
+static bool is_shorted(const struct network_parts *parts, const enum passage *passages, int store,
+                       struct short_path *path)
+{
+    const struct network_part *own = &parts->parts[store];
+    struct network_shoot_through *shot = &path->shot;
     int through[NETWORK_MAX_NODES];
-    find_paths(parts, passages, parts->parts[store].nodes[1], through);
-    *found = (struct network_shoot_through){.source = store};
+    find_paths(parts, passages, own->nodes[1], through);
+    *path = (struct short_path){.shot.source = store,
+                                .resistance = own->resistance + NETWORK_LEAST_RESISTANCE,
+                                .inductance = own->series_inductance};
     bool gated = false;
-    bool straight = parts->parts[store].kind != NETWORK_CAPACITOR;
-    for (int node = parts->parts[store].nodes[0]; through[node] != NONE;) {
+    bool straight = own->kind != NETWORK_CAPACITOR;
+    for (int node = own->nodes[0]; through[node] != NONE;) {
         const int index = through[node];
         const enum passage passage = passages[index];
         gated = gated || passage == GATED;
         straight = straight && passage != RESISTS;
         if ((passage == GATED || passage == SHORTED) &&
-            found->count < (int)(sizeof found->parts / sizeof *found->parts)) {
-            found->parts[found->count++] = index;
+            shot->count < (int)(sizeof shot->parts / sizeof *shot->parts)) {
+            shot->parts[shot->count++] = index;
         }
+        add_to_path(&parts->parts[index], passage, node, path);
         node = parts->parts[index].nodes[parts->parts[index].nodes[0] == node];
     }
-    return gated && (straight || found->count > 1);
+    path->lone = !straight && shot->count == 1;
+    return gated;
 }
 
+/* Of the paths through one switch alone, that across a source is kept, or else that across the
+ * largest capacitor. */
 void shoot_through_find(const struct network *network, const struct key *key,
-                        struct network_shoot_through *found)
+                        struct short_path *found)
 {
     const struct network_parts *parts = &network->parts;
     enum passage passages[NETWORK_MAX_PARTS];
     for (int index = 0; index < parts->part_count; index++) {
         passages[index] = passage_of(network, key, index);
     }
+    double largest = 0;
+    found->shot.count = 0;
     for (int source = 1; source >= 0; source--) {
         for (int index = 0; index < parts->part_count; index++) {
-            if (is_store(network, index, source) && is_shorted(parts, passages, index, found)) {
+            struct short_path path;
+            const double size = source ? INFINITY : parts->parts[index].value;
+            if (!is_store(network, index, source) || !is_shorted(parts, passages, index, &path)) {
+                continue;
+            }
+            if (!path.lone) {
+                *found = path;
                 return;
+            }
+            if (size > largest && !(path.blocks[0] && path.blocks[1])) {
+                *found = path;
+                largest = size;
             }
         }
     }
-    found->count = 0;
+}
+
+/* Where the outputs keep what one switch alone does, with its current; NULL if it does no harm. */
+static struct network_shoot_through *judge_lone(struct network *network, int ticks, double *current)
+{
+    struct run *run = &network->run;
+    const struct short_path *path = &run->configuration->short_path;
+    const struct network_part *store = &network->parts.parts[path->shot.source];
+    const struct place *place = &network->places[path->shot.source];
+    const double *x = present(network)->x;
+    const bool capacitor = store->kind == NETWORK_CAPACITOR;
+    const double volts = capacitor ? x[place->voltage]
+                                   : x[place->input] + (place->wave == NONE ? 0 : x[place->wave]);
+    const double energy = capacitor ? store->value * volts * volts / 2 : INFINITY;
+    const double seconds = (double)(run->now + ticks - run->disturbed_at) * network->tick;
+    const double surge = capacitor ? sqrt(path->inductance / store->value) : 0;
+    *current = fabs(volts) / (path->resistance + path->inductance / seconds + surge);
+    const int part = path->shot.parts[0];
+    const double rating = network->parts.parts[part].ratings.current;
+    if (path->blocks[volts < 0] || (rating > 0 && isfinite(rating)) || energy < DISCHARGE_ENERGY ||
+        *current < (path->inductance > 0 ? RUINOUS_CURRENT : DISCHARGE_CURRENT)) {
+        return NULL;
+    }
+    const int driver = network->first_parts.parts[part].gate.driver;
+    const bool driven = driver == NETWORK_PWM || driver == NETWORK_COMPLEMENT;
+    return driven && *current >= RUINOUS_CURRENT && energy >= RUINOUS_ENERGY
+               ? &run->outputs.shoot_through
+               : &run->outputs.discharge;
+}
+
+void shoot_through_note(struct network *network, int ticks)
+{
+    struct run *run = &network->run;
+    const struct short_path *path = &run->configuration->short_path;
+    double current = 0;
+    struct network_shoot_through *kept =
+        path->lone ? judge_lone(network, ticks, &current) : &run->outputs.shoot_through;
+    if (kept != NULL && kept->count == 0) {
+        *kept = path->shot;
+        kept->time = (double)run->now * network->tick;
+        kept->current = current;
+    }
 }

@@ -4,8 +4,10 @@
 
 #include "plant-model/network/state.h"
 
-/* Fills in all but the time. */
 void shoot_through_find(const struct network *network, const struct key *key,
-                        struct network_shoot_through *found);
+                        struct short_path *found);
+
+/* Judges the present configuration's path, over a piece of `ticks` that begins now. */
+void shoot_through_note(struct network *network, int ticks);
 
 #endif

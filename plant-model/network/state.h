@@ -50,6 +50,15 @@ struct key {
     uint64_t edition; /* a hash of the values that the tables hold */
 };
 
+/* Across a store of energy. */
+struct short_path {
+    struct network_shoot_through shot; /* without a time; no parts: there is no such path */
+    double resistance;
+    double inductance;
+    bool lone;      /* one switch alone, which may be meant */
+    bool blocks[2]; /* a diode opposes a positive voltage, and a negative one */
+};
+
 /* The tables of one linear circuit; its matrices are packed. Transients that die within a few
  * nanoseconds are "fast". The lanes and all slopes leave them out, so that pieces can be long. */
 struct configuration {
@@ -59,7 +68,7 @@ struct configuration {
     int fast_ticks; /* in which the fast transients die; 0: there are none */
     bool settles;   /* `settled` is not 0; without `fast_ticks` it is of what dies within a tick */
     int longest[AGES]; /* piece, by the number of bits in the ticks since the last disturbance */
-    struct network_shoot_through shoot_through;
+    struct short_path short_path;
     double *guards;
     double *entry;   /* guards without the fast transients, lanes with them, and their areas */
     double *settled; /* column by column, what the fast transients do to the states */

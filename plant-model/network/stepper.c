@@ -6,6 +6,7 @@
 
 #include "plant-model/network/crossing.h"
 #include "plant-model/network/curves.h"
+#include "plant-model/network/shoot_through.h"
 #include "plant-model/network/tables.h"
 #include "plant-model/network/timers.h"
 
@@ -160,9 +161,8 @@ static inline void take_piece(struct network *network, struct sample *end, int t
         }
         network->kernels.tally(&network->shape, start, end->rows, ticks, &run->tally);
     }
-    if (run->configuration->shoot_through.count > 0 && run->outputs.shoot_through.count == 0) {
-        run->outputs.shoot_through = run->configuration->shoot_through;
-        run->outputs.shoot_through.time = (double)run->now * network->tick;
+    if (run->configuration->short_path.shot.count > 0 && run->outputs.shoot_through.count == 0) {
+        shoot_through_note(network, ticks);
     }
     run->other = run->present;
     run->present = end;

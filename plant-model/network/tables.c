@@ -302,7 +302,7 @@ static void build_motion(struct network *network, struct configuration *configur
     configuration->powers = next;
     fill_powers(&bench, configuration->powers);
     measure_curves(&bench, configuration);
-    shoot_through_find(network, &configuration->key, &configuration->shoot_through);
+    shoot_through_find(network, &configuration->key, &configuration->short_path);
     network->statistics.configurations++;
 }
 

@@ -10,6 +10,13 @@
 /* Of `plant.parts`; these and the texts act on the reading alone. */
 #define READ_ONLY_KEYS "kind|typical_current"
 
+/* Whether the first key acts depends on the second, which so gets a row as well. */
+static const char *const companions[][2] = {{"amplitude", "frequency"},
+                                            {"frequency", "amplitude"},
+                                            {"saturation.inductance", "saturation.current"},
+                                            {"cutoff", "power"},
+                                            {"cutoff", "current"}};
+
 const struct setting *circuit_pattern(const char *key)
 {
     struct word pattern;
@@ -228,14 +235,11 @@ const struct setting *circuit_row(struct draft *draft, const char *key, struct p
             return NULL;
         }
         row = part_row(draft, index, field, error);
-        /* Each of these two is nothing without the other. */
-        if (row && words_contain("amplitude|frequency", field) &&
-            !part_row(draft, index, field[0] == 'a' ? "frequency" : "amplitude", error)) {
-            row = NULL;
-        }
-        if (row && strcmp(field, "saturation.inductance") == 0 &&
-            !part_row(draft, index, "saturation.current", error)) {
-            row = NULL;
+        for (size_t n = 0; row && n < sizeof companions / sizeof *companions; n++) {
+            if (strcmp(field, companions[n][0]) == 0 &&
+                !part_row(draft, index, companions[n][1], error)) {
+                row = NULL;
+            }
         }
     }
     if (!row) {

@@ -251,6 +251,18 @@ bool cases_plan(struct draft *draft, size_t *count, struct error *error);
 /* cases.c: a copy whose values can change. All else is shared with `original`. */
 struct draft *draft_copy(struct arena *arena, const struct draft *original);
 
+/* varied.c */
+
+/* Where an event, a profile, a sweep, a tolerance or the envelope moves the row; no file if none
+ * does. */
+struct place draft_where_varied(const struct draft *draft, const struct setting *row);
+
+/* Of its first value and its sweep; `in_time`, of its events and profiles too. */
+struct extremes draft_extremes(const struct draft *draft, const struct setting *row, bool in_time);
+
+/* Once all is read: objects to a sweep, a tolerance or a range that can do nothing. */
+bool varied_check(struct draft *draft, struct error *error);
+
 /* resolve.c: `draft` is `owner` or a varied copy of it. The scenario becomes another owner. */
 struct scenario *draft_resolve(const struct draft *draft, struct draft *owner, struct error *error);
 
@@ -274,9 +286,9 @@ struct statement {
 };
 
 /* read_circuit.c: if the statements, weakest first, name a circuit, reads it, and gives the draft
- * its signals and channels. */
+ * its signals and channels. `load_current` is as in struct netlist_request. */
 bool read_circuit(struct draft *draft, struct arena *scratch, const struct statement *statements,
-                  size_t count, struct error *error);
+                  size_t count, double load_current, struct error *error);
 
 /* circuit_rows.c */
 
@@ -305,6 +317,9 @@ bool circuit_rows_end(struct draft *draft, struct error *error);
 
 /* Once all is read: connects the source and the load, and checks what holds for every case. */
 bool circuit_complete(struct draft *draft, struct error *error);
+
+/* About the most that the scenario's loads draw, if the diodes' tangents depend on it; else 0. */
+double circuit_load_current(const struct draft *draft);
 
 /* Fills in the controller's inductance and capacitance, where they are absent and can be found. */
 void circuit_tell_controller(const struct circuit *circuit, struct settings *settings);

@@ -1,4 +1,5 @@
 /* Merges a scenario's files, a rig's files and --set into a draft. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,6 +17,7 @@ struct loader {
     struct chain chain;
     const struct node *own_root; /* the scenario's, as opposed to what it extends */
     struct error *error;
+    double load_current;   /* as a first reading found it */
     struct error replaced; /* the inherited keys that gave way to a circuit, each after ", " */
 };
 
@@ -249,7 +251,8 @@ static bool merge_circuit(struct loader *loader)
             return false;
         }
     }
-    return read_circuit(loader->draft, &loader->scratch, all, count, loader->error);
+    return read_circuit(loader->draft, &loader->scratch, all, count, loader->load_current,
+                        loader->error);
 }
 
 /* An inherited tolerance holds for the circuit's own part, but a range was for another part. */
@@ -360,6 +363,32 @@ static bool merge_rig_and_overrides(struct loader *loader, unsigned groups)
     return good;
 }
 
+/* The circuit is read before the loads, so it is read again if its diodes depend on them. A case
+ * that --set picks out of a sweep gets the diodes of the whole sweep. */
+static bool merge_all(struct loader *loader)
+{
+    const struct scenario_source *source = loader->source;
+    struct error *error = loader->error;
+    if (!merge_scenario(loader)) {
+        return false;
+    }
+    double current = circuit_load_current(loader->draft);
+    if (!merge_rig_and_overrides(loader, ~0U)) {
+        return false;
+    }
+    current = fmax(current, circuit_load_current(loader->draft));
+    if (current == 0) {
+        return true;
+    }
+    loader_close(loader);
+    if (!loader_open(loader, source, error)) {
+        return false;
+    }
+    loader->load_current = current;
+    return read_chain(loader, source->path, source->text) && merge_scenario(loader) &&
+           merge_rig_and_overrides(loader, ~0U);
+}
+
 static void name_after_file(struct draft *draft)
 {
     const char *slash = strrchr(draft->file, '/');
@@ -386,7 +415,8 @@ static struct scenario *finish(struct loader *loader)
         return NULL;
     }
     if (!cases_plan(draft, &cases, loader->error) || !sensors_list(draft, loader->error) ||
-        (draft->circuit && !circuit_complete(draft, loader->error))) {
+        (draft->circuit && !circuit_complete(draft, loader->error)) ||
+        !varied_check(draft, loader->error)) {
         return NULL;
     }
     struct scenario *scenario =
@@ -401,8 +431,7 @@ struct scenario *scenario_load(const struct scenario_source *source, struct erro
 {
     struct loader loader;
     const bool good = loader_open(&loader, source, error) &&
-                      read_chain(&loader, source->path, source->text) && merge_scenario(&loader) &&
-                      merge_rig_and_overrides(&loader, ~0U);
+                      read_chain(&loader, source->path, source->text) && merge_all(&loader);
     struct scenario *scenario = good ? finish(&loader) : NULL;
     loader_close(&loader);
     return scenario;
@@ -468,7 +497,7 @@ static bool check(struct loader *loader, const char **kind, struct scenario **sc
         *kind = "rig";
         return merge_settings(loader, GROUP_RIG) && merge_rig_and_overrides(loader, ~0U);
     }
-    if (!merge_scenario(loader) || !merge_rig_and_overrides(loader, ~0U)) {
+    if (!merge_all(loader)) {
         return false;
     }
     if (is_board(loader->draft)) {

@@ -32,6 +32,7 @@ struct wishes {
     struct netlist_channel channels[NETWORK_MAX_CHANNELS];
     struct place channel_places[NETWORK_MAX_CHANNELS];
     struct netlist_override overrides[PART_NAMES_MAX];
+    struct place override_places[PART_NAMES_MAX];
     struct netlist_value *values[PART_NAMES_MAX];
     const char *signals[NETWORK_MAX_PROBES];
     const char *signal_names[NETWORK_MAX_PROBES];
@@ -130,6 +131,14 @@ static bool take_part(struct wishes *wishes, const char *key, const char *name,
             arena_take(wishes->scratch, sizeof(struct netlist_value[PART_VALUES_MAX]));
         *part = (struct netlist_override){.name = name, .values = wishes->values[n]};
     }
+    const struct place before = wishes->override_places[n];
+    if (before.file == node->place.file && strcmp(part->name, name) != 0) {
+        return error_at(wishes->error, node->key_place,
+                        "%s: names ignore letter case, so this is the %s of line %d; merge the two",
+                        key, part->name, before.line);
+    }
+    wishes->override_places[n] = node->place;
+    part->name = name;
     struct given given;
     if (pattern->list) {
         return read_names(wishes, key, node,
@@ -359,7 +368,7 @@ static bool add_channels(struct wishes *wishes)
 }
 
 bool read_circuit(struct draft *draft, struct arena *scratch, const struct statement *statements,
-                  size_t count, struct error *error)
+                  size_t count, double load_current, struct error *error)
 {
     struct wishes *wishes = arena_take(scratch, sizeof *wishes);
     if (!wishes) {
@@ -370,7 +379,8 @@ bool read_circuit(struct draft *draft, struct arena *scratch, const struct state
     wishes->error = error;
     wishes->request = (struct netlist_request){.channels = wishes->channels,
                                                .signals = {wishes->signals, 0},
-                                               .overrides = wishes->overrides};
+                                               .overrides = wishes->overrides,
+                                               .load_current = load_current};
     for (size_t n = 0; n < count; n++) {
         if (!take(wishes, &statements[n])) {
             return false;

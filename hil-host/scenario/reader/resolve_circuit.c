@@ -21,30 +21,7 @@ static const struct {
     {SIGNAL_SUPPLY, "V(in)", ""},
 };
 
-/* Where an event, a profile, a sweep, a tolerance or the envelope moves the row; no file if none
- * does. */
-static struct place where_varied(const struct draft *draft, const struct setting *row)
-{
-    struct place place = {0};
-    for (size_t i = 0; i < draft->change_count; i++) {
-        place = draft->changes[i].setting == row ? draft->changes[i].value.place : place;
-    }
-    for (size_t i = 0; i < draft->profile_count; i++) {
-        place = draft->profiles[i].profile.setting == row ? draft->profiles[i].place : place;
-    }
-    for (size_t i = 0; i < draft->sweep_count; i++) {
-        place = draft->sweeps[i].target.setting == row ? draft->sweeps[i].place : place;
-    }
-    for (size_t i = 0; i < draft->tolerance_count; i++) {
-        place = draft->tolerances[i].target.setting == row ? draft->tolerances[i].place : place;
-    }
-    for (size_t i = 0; i < draft->range_count; i++) {
-        place = draft->ranges[i].range.setting == row ? draft->ranges[i].around.place : place;
-    }
-    return place;
-}
-
-/* The same, or where it was given another value than its default. */
+/* Where the row is varied, or was given another value than its default. */
 static struct place where_used(const struct draft *draft, const struct setting *row)
 {
     struct error ignored;
@@ -53,7 +30,7 @@ static struct place where_used(const struct draft *draft, const struct setting *
                              (row->preset && setting_parse(row, row->preset, &preset, &ignored) &&
                               preset == setting_get(row, &draft->settings));
     const struct place given = draft_place_of(draft, row);
-    return given.file && !usual_value ? given : where_varied(draft, row);
+    return given.file && !usual_value ? given : draft_where_varied(draft, row);
 }
 
 static bool is_given(const struct draft *draft, const char *key)
@@ -112,9 +89,9 @@ static bool is_loaded(const struct draft *draft)
     }
     for (size_t n = 0; n < circuit->knob_count; n++) {
         const struct knob *knob = &circuit->knobs[n];
-        loaded =
-            loaded || (knob->kind == KNOB_GENERAL && knob->index == circuit->load &&
-                       (is_given(draft, knob->row->key) || where_varied(draft, knob->row).file));
+        loaded = loaded ||
+                 (knob->kind == KNOB_GENERAL && knob->index == circuit->load &&
+                  (is_given(draft, knob->row->key) || draft_where_varied(draft, knob->row).file));
     }
     return loaded;
 }
@@ -178,7 +155,7 @@ static bool choose_frequency(struct draft *draft, struct error *error)
     if (setting_accepts(row, found)) {
         draft->settings.plant.switching_frequency = found;
     }
-    if (draft->pins.pwm_count == 0 || where_varied(draft, row).file) {
+    if (draft->pins.pwm_count == 0 || draft_where_varied(draft, row).file) {
         return true;
     }
     if (!setting_accepts(row, found)) {
@@ -213,6 +190,37 @@ bool circuit_complete(struct draft *draft, struct error *error)
         }
     }
     return true;
+}
+
+/* A resistance counts only as it begins: one that an event lowers is more often a short. */
+static double drawn_by(const struct draft *draft, const struct setting *row, double volts)
+{
+    const struct extremes all = draft_extremes(draft, row, row->unit != UNIT_OHM);
+    const double current = row->unit == UNIT_OHM    ? volts / all.low
+                           : row->unit == UNIT_WATT ? extremes_peak(all) / volts
+                                                    : extremes_peak(all);
+    return isfinite(current) ? current : 0;
+}
+
+double circuit_load_current(const struct draft *draft)
+{
+    const struct circuit *circuit = draft->circuit;
+    if (!circuit || circuit->netlist->guessed_current == 0) {
+        return 0;
+    }
+    const double reference = draft->settings.controller.reference;
+    const double volts = reference > 0 ? reference : circuit->netlist->guess.source_voltage;
+    double current = drawn_by(draft, table_find("load.power"), volts) +
+                     drawn_by(draft, table_find("load.current"), volts) +
+                     drawn_by(draft, table_find("load.resistance"), volts);
+    for (const struct knob *knob = circuit->knobs; knob < circuit->knobs + circuit->knob_count;
+         knob++) {
+        if (knob->kind == KNOB_PART && circuit->parts.parts[knob->index].kind == NETWORK_LOAD &&
+            words_contain("power|current|resistance", knob->key->name)) {
+            current += drawn_by(draft, knob->row, volts);
+        }
+    }
+    return current;
 }
 
 static double value_of(const struct circuit *circuit, const struct settings *settings, int index)
@@ -323,6 +331,19 @@ static bool check_start(const struct draft *draft, const struct settings *settin
         return error_at(error, draft_place(draft, key, circuit->place),
                         "%s: it is not plain which part that is; use plant.parts.NAME.initial_%s",
                         key, strrchr(key, '.') + 1);
+    }
+    const bool rests = settings->start == START_REST && !direct && settings->initial_voltage != 0 &&
+                       !draft_where_varied(draft, rows_find(&draft->rows, "plant.start")).file;
+    for (size_t n = 0; rests && n < circuit->knob_count; n++) {
+        const struct knob *knob = &circuit->knobs[n];
+        const bool initial =
+            knob->key && knob->key->offset == offsetof(struct network_part, initial);
+        if (initial && draft_where_varied(draft, knob->row).file) {
+            return error_at(error, draft_where_varied(draft, knob->row),
+                            "%s: varying it has no effect, because plant.start is rest; make that "
+                            "`initial`",
+                            knob->row->key);
+        }
     }
     return settings->start != START_REST || !isnan(settings->initial_voltage) ||
            settings->controller.law == HIL_LAW_OPEN_LOOP || circuit->parts.channel_count == 0 ||

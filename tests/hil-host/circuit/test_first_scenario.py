@@ -70,3 +70,14 @@ def test_a_leg_shorts_a_capacitor_whose_resistance_is_drawn(tmp_path):
     text = BUCK.replace("V1 in 0 24", "V1 raw 0 24\nL0 raw in 1u\nC0 in e 47u\nR0 e 0 0.15")
     path = first(tmp_path, text + UPPER + UPPER.replace("g1", "g2"))[1]
     assert "S2 shorted C0" in run(path, tmp_path / "out").summary["reason"].replace("S1", "S2")
+
+
+@pytest.mark.parametrize("pulse, words, on, off", [
+    ("0.5m 1n 1n 5u 10u", "begins the pulses of pwm1 at 500 us", -1, 45),
+    ("0 1n 1n 5u 10u 10", "ends the pulses of pwm1 at 100 us", 9, -1)])
+def test_a_late_start_and_a_count_of_cycles_are_kept(tmp_path, pulse, words, on, off):
+    text = BUCK.replace("S2 sw 0 g2 0 fet", f"Vg1 g1 0 PULSE(0 1 {pulse})")
+    done, path = first(tmp_path, text)
+    assert words in done.stderr and words in path.read_text()
+    volts = run(path, tmp_path / "out").trace["output_voltage"]
+    assert volts[on] > 5 and abs(volts[off]) < 0.1

@@ -146,7 +146,7 @@ def test_a_sweep_sees_a_rating_between_its_slices(tmp_path):
         (["analyze"], CLOSED, "does not apply to a circuit"),
         (["bode"], {**OPEN, "plant.signals": None}, "needs the signal output_voltage"),
         (["check"], {**OPEN, "plant.signals": None, "rules": "all"}, "rules: it needs the signal"),
-        (["check"], {**CLOSED, "envelope": {"plant.inductance": "20 %"}}, "plant.parts.NAME"),
+        (["check"], {**CLOSED, "envelope": {"plant.diode_drop": "20 %"}}, "plant.parts.NAME"),
     ],
 )
 def test_what_does_not_apply_says_so(tmp_path, command, content, words):
@@ -193,7 +193,7 @@ def test_a_real_time_run_replays_exactly_without_its_file(tmp_path):
 
 
 def test_a_load_far_beyond_the_files_is_a_caveat_on_the_diodes(tmp_path):
-    content = {**OPEN, "duration": "1 ms", "load.current": "12 A"}
+    content = {**OPEN, "duration": "1 ms", "plant.parts.R1.resistance": "0.2 Ohm"}
     assert "tangents at 1 A" in run(circuit(tmp_path, content), tmp_path / "out").stdout
     content["plant.parts"] = {name: {"typical_current": 12} for name in ("M1", "M2")}
     assert "tangents" not in run(circuit(tmp_path, content), tmp_path / "out").stdout
