@@ -5,6 +5,7 @@
 
 /* A dip shallower than this share of the cubic's swing is within the cubic's own error. */
 #define SHALLOW 2e-4
+#define AIMS 3          /* at an expected event, before the whole piece is looked at */
 #define NEWTON_ROUNDS 4 /* before every other round is a bisection */
 
 /* Over a piece of length 1. */
@@ -119,7 +120,8 @@ static int narrow(struct network *network, uint64_t *found, double guess, int hi
         int tick = bisect ? (low + high) / 2 : (int)guess + 1;
         if (high <= unsettled) {
             /* Slopes say nothing of a fast transient, but it most likely does as it did before. */
-            const int likely = round == 0 ? run->fast_crossing - 1 : low + (1 << (round - 1) % 16);
+            const int likely =
+                round == 0 ? crossing_expected(run, high) - 1 : low + (1 << (round - 1) % 16);
             tick = round == 0 || likely < (low + high) / 2 ? likely : (low + high) / 2;
         }
         tick = tick >= high && round > 0 ? high - 1 : tick > high ? high : tick;
@@ -142,7 +144,6 @@ static int narrow(struct network *network, uint64_t *found, double guess, int hi
             trial = trial == end ? &network->trial : end;
         }
     }
-    run->fast_crossing = high <= unsettled ? high : run->fast_crossing;
     if (trial != end) {
         for (int column = 0; column < network->shape.columns; column++) {
             end->x[column] = trial->x[column];
@@ -172,4 +173,52 @@ int crossing_find(struct network *network, uint64_t *suspects, int ticks, struct
     }
     *suspects = wrong_guards(network, end, *suspects);
     return ticks;
+}
+
+/* Whether each suspect falls all the way, and is wrong in the last tick or not at all. */
+static bool falls_to_the_end(const struct network *network, uint64_t suspects, int ticks,
+                             const double *end)
+{
+    const double *start = network->run.present->rows;
+    const int slopes = network->shape.slopes;
+    for (; suspects != 0; suspects &= suspects - 1) {
+        const int guard = __builtin_ctzll(suspects);
+        const double late = end[slopes + guard];
+        if (!(late < 0 && end[guard] + network->run.tolerance >= late &&
+              (start[slopes + guard] + late) * ticks > 3 * (end[guard] - start[guard]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int most,
+                     struct sample *end)
+{
+    const struct run *run = &network->run;
+    const struct sample *start = run->present;
+    const int unsettled = run->entering ? run->configuration->fast_ticks : 0;
+    for (int aims = 1;; aims++) {
+        const uint64_t wrong = wrong_guards(network, end, *suspects);
+        if (wrong != 0 &&
+            (ticks == 1 ||
+             (ticks > unsettled
+                  ? falls_to_the_end(network, *suspects, ticks, end->rows)
+                  : wrong_guards(network, &network->trial,
+                                 look_ahead(network, start, ticks - 1, &network->trial)) == 0))) {
+            *suspects = wrong;
+            return ticks;
+        }
+        const uint64_t guards = wrong != 0 ? wrong : bit(run->hints[run->slot].turned);
+        const double guess = ticks + 1 + ticks_to_crossing(network, end, guards);
+        int next = wrong != 0 ? ticks : most;
+        if (aims < AIMS && ticks > unsettled && guess > 0.75 * ticks && guess < most) {
+            next = (int)guess;
+        }
+        if (next == ticks) {
+            return crossing_find(network, suspects, ticks, end);
+        }
+        ticks = next;
+        *suspects = look_ahead(network, start, ticks, end);
+    }
 }

@@ -38,4 +38,15 @@ static inline uint64_t wrong_guards(const struct network *network, const struct 
  * in `suspects` those that are wrong there. */
 int crossing_find(struct network *network, uint64_t *suspects, int ticks, struct sample *end);
 
+/* The ticks to the event that is expected within `ticks`, or 0. */
+static inline int crossing_expected(const struct run *run, int ticks)
+{
+    const int64_t ahead = run->expected_at - run->now;
+    return ahead > 0 && ahead <= ticks ? (int)ahead : 0;
+}
+
+/* As crossing_find(), where `end` is at the expected event, and the piece may go on to `most`. */
+int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int most,
+                     struct sample *end);
+
 #endif

@@ -105,6 +105,7 @@ void curves_reset(struct network *network, int index)
         inputs_glide(network, network->places[curve->part].input, 0);
         set_level(run, index, 0);
     }
+    hold->row = network->shape.guard_rows + curve->lane;
     run->following = false;
     for (int other = 0; other < network->curve_count; other++) {
         run->following |= run->holds[other].reach != INFINITY;
@@ -112,7 +113,7 @@ void curves_reset(struct network *network, int index)
 }
 
 /* Adds to the debt what the curve would have drawn since the last time, beyond what was held. */
-static void settle_account(struct network *network, int index)
+static inline void settle_account(struct network *network, int index)
 {
     struct hold *hold = &network->run.holds[index];
     const double ticks = (double)(network->run.now - hold->since);
@@ -157,6 +158,15 @@ static double reach_at(const struct network *network, int index, double voltage,
     return lesser(reach, bends ? straight : volts);
 }
 
+/* Returns the part of the held current that repays the debt. One from before a change of load must
+ * not upset the new one. */
+static double repay(struct hold *hold)
+{
+    const double most = fabs(hold->slope) * hold->reach;
+    hold->remainder = -lesser(greater(hold->repayment, -most), most);
+    return -hold->remainder;
+}
+
 /* Centres a window on a voltage, and returns the current to hold. */
 static double open_window(struct network *network, int index, double voltage, struct point point,
                           double speed)
@@ -166,11 +176,8 @@ static double open_window(struct network *network, int index, double voltage, st
     hold->centre = voltage;
     hold->slope = point.slope - conductance;
     hold->reach = reach_at(network, index, voltage, point, conductance, speed);
-    /* A debt from before a change of load must not upset the new one. */
-    const double most = fabs(hold->slope) * hold->reach;
-    const double repayment = lesser(greater(hold->repayment, -most), most);
-    hold->remainder = -repayment;
-    return point.current - conductance * voltage + repayment;
+    hold->impedance = -1;
+    return point.current - conductance * voltage + repay(hold);
 }
 
 static int choose_level(const struct network *network, int index, double slope)
@@ -240,7 +247,8 @@ static int centre(struct network *network, int index, int ticks, bool may_change
     if (wanted != level) {
         set_level(run, index, wanted);
         inputs_jump(network, input, point.current - conductance_at(curve, wanted) * voltage);
-        *hold = (struct hold){.reach = -1, .since = hold->since, .sum = hold->sum};
+        *hold =
+            (struct hold){.row = hold->row, .reach = -1, .since = hold->since, .sum = hold->sum};
         return ticks;
     }
     const double feedback = run->configuration->resistance[index] * (point.slope - conductance);
@@ -297,26 +305,42 @@ static void renew(struct network *network, int index, double current)
     }
 }
 
+/* Centres the window on the step's forecast, unless it is as good as there. */
+static void follow_forecast(struct network *network, int index)
+{
+    const struct run *run = &network->run;
+    const struct curve *curve = &network->curves[index];
+    struct hold *hold = &network->run.holds[index];
+    const double impedance = run->configuration->impedance[index];
+    if (hold->impedance == impedance && fabs(hold->forecast - hold->centre) < hold->reach / 16) {
+        const double drawn = run->present->x[network->places[curve->part].input] + hold->remainder;
+        renew(network, index, drawn + repay(hold));
+        return;
+    }
+    const struct point point = evaluate(network, curve, hold->forecast);
+    if (choose_level(network, index, point.slope) == level_of(run->key.levels, index)) {
+        renew(network, index, open_window(network, index, hold->forecast, point, 0));
+        hold->impedance = impedance;
+    } else {
+        hold->reach = -1;
+    }
+}
+
 void curves_begin_step(struct network *network, int64_t ticks)
 {
     struct run *run = &network->run;
+    const double per_tick = 1 / (double)ticks;
     for (int index = 0; index < network->curve_count; index++) {
-        const struct curve *curve = &network->curves[index];
         struct hold *hold = &run->holds[index];
         hold->since = run->now;
-        hold->repayment = hold->debt / (double)ticks;
+        hold->repayment = hold->debt * per_tick;
         /* After a change, or a wild step, the window is left to be found from the circuit. */
         if (hold->reach != INFINITY && run->configuration &&
             run->configuration->key.levels == run->key.levels &&
             fabs(hold->forecast - hold->last_voltage) < hold->reach) {
-            const struct point point = evaluate(network, curve, hold->forecast);
-            if (choose_level(network, index, point.slope) == level_of(run->key.levels, index)) {
-                renew(network, index, open_window(network, index, hold->forecast, point, 0));
-            } else {
-                hold->reach = -1;
-            }
+            follow_forecast(network, index);
         }
-        hold->sum = run->tally.sum[curve->lane];
+        hold->sum = run->tally.sum[network->curves[index].lane];
     }
 }
 
@@ -329,8 +353,8 @@ void curves_end_step(struct network *network, int64_t ticks)
         settle_account(network, index);
         const double most = 2 * fabs(hold->slope * hold->reach) * (double)ticks;
         hold->debt = hold->reach == INFINITY ? 0 : lesser(greater(hold->debt, -most), most);
-        const double voltage = present(network)->rows[network->shape.guard_rows + lane];
-        hold->forecast = run->tally.sum[lane] / (double)ticks + voltage - hold->last_voltage;
+        const double voltage = present(network)->rows[hold->row];
+        hold->forecast = run->tally.sum[lane] * (1 / (double)ticks) + voltage - hold->last_voltage;
         hold->last_voltage = voltage;
     }
 }

@@ -22,10 +22,10 @@ void curves_reset(struct network *network, int index);
 /* Whether each curve's voltage in a sample is within its window. */
 static inline bool curves_hold(const struct network *network, const struct sample *sample)
 {
-    const double *lanes = sample->rows + network->shape.guard_rows;
-    for (int index = 0; index < network->curve_count; index++) {
-        const struct hold *hold = &network->run.holds[index];
-        if (fabs(lanes[network->curves[index].lane] - hold->centre) > hold->reach) {
+    const struct hold *hold = network->run.holds;
+    const struct hold *const end = hold + network->curve_count;
+    for (; hold != end; hold++) {
+        if (fabs(sample->rows[hold->row] - hold->centre) > hold->reach) {
             return false;
         }
     }

@@ -166,7 +166,7 @@ static void add_diode(struct system *system, const struct network_part *part,
 {
     const bool on = diode->able && (system->key->guards & bit(diode->guard)) != 0;
     const double resistance = on ? diode->on_resistance : diode->off_resistance;
-    add_branch(system, part, diode->branch, 1, resistance)[system->network->states] =
+    add_branch(system, part, diode->branch, 1, resistance)[system->network->one] =
         diode->direction * diode->drop * (1 - resistance / diode->off_resistance);
 }
 
@@ -222,7 +222,7 @@ static void add_inductance(struct system *system, int index)
     for (int side = 0; side < 2; side++) {
         if (system->key->guards & bit(place->guard + side)) {
             const double gain = part->value / part->saturation.inductance - 1;
-            right[network->states] += (side == 0 ? gain : -gain) * part->saturation.current;
+            right[network->one] += (side == 0 ? gain : -gain) * part->saturation.current;
             for (int term = 0; term < flux.count; term++) {
                 const double share = gain * flux.henries[term] / part->value;
                 coefficients(system, branch + 1)[system->first[flux.parts[term]]] += share;
@@ -370,7 +370,7 @@ static void read_guards(const struct system *system, int index, double *guards, 
     const struct network *network = system->network;
     const struct network_part *part = &network->parts.parts[index];
     const struct place *place = &network->places[index];
-    const int one = network->states;
+    const int one = network->one;
     struct diode diodes[2];
     for (int count = list_diodes(system, index, diodes); count > 0; count--) {
         const struct diode *diode = &diodes[count - 1];

@@ -5,6 +5,7 @@
 #ifndef PLANT_MODEL_NETWORK_KERNELS_H
 #define PLANT_MODEL_NETWORK_KERNELS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define BLOCK 4
@@ -26,7 +27,7 @@ struct sample {
 /* The sizes of a circuit's vectors. A sample's rows are guards, lanes, and then the slopes of
  * both, per tick. */
 struct shape {
-    int columns; /* states, then inputs; at least 4 */
+    int columns; /* states, inputs, and last a constant 1; at least 4 */
     int state_blocks;
     int digit_bits; /* of a count of ticks, for each product */
     int guard_rows; /* these four are whole blocks */
@@ -48,22 +49,20 @@ struct tally {
     double squares[MAX_LANES];
 };
 
+struct network;
+
 /* All vectors are aligned to a block, and no matrix is empty. */
 struct kernels {
     const char *name;
     /* Returns a bit for each of the first `guard_rows` of `out` that is below `limit`. */
-    uint64_t (*multiply)(const struct shape *shape, const double *packed, int blocks,
+    uint64_t (*multiply)(const struct shape *shape, const double *packed, int rows,
                          const double *in, double *out, double limit);
     /* Moves a sample on by at least one tick, and works out its rows. Returns a bit for each guard
      * whose cubic may go below `limit` on the way. */
     uint64_t (*advance)(const struct shape *shape, const double *powers, const double *rows,
                         const struct sample *from, struct sample *to, int ticks, double limit);
-    /* Adds the lanes' cubics between two samples' rows. */
-    void (*tally)(const struct shape *shape, const double *start, const double *end, int ticks,
-                  struct tally *tally);
-    /* Adds the fast transients, from the rows of a configuration's `entry`. */
-    void (*tally_fast)(const struct shape *shape, const double *start, const double *entry,
-                       struct tally *tally);
+    /* The hot loop, with those two built in: see stepper_advance(). */
+    bool (*run)(struct network *network, int64_t ticks);
 };
 
 /* Unrolled for that many columns. */

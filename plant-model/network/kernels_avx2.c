@@ -6,5 +6,5 @@
 #define KERNELS kernels_avx2
 #define KERNELS_NAME "AVX2"
 
-#include "plant-model/network/kernels_body.h"
+#include "plant-model/network/stepper_body.h"
 #endif

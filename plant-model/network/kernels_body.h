@@ -1,120 +1,84 @@
-/* The text of the kernels, for a file that defines WIDTH, KERNELS and KERNELS_NAME. */
-#include <math.h>
+/* The products of matrices and vectors, and the cubics between two samples. */
+#ifndef PLANT_MODEL_NETWORK_KERNELS_BODY_H
+#define PLANT_MODEL_NETWORK_KERNELS_BODY_H
+
 #include <stdbool.h>
 #include <stddef.h>
 
 #include "plant-model/network/kernels.h"
+#include "plant-model/network/vectors.h"
 
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
-
-#define INLINE static inline __attribute__((always_inline))
-
-typedef double vector __attribute__((vector_size(WIDTH * 8), may_alias));
-typedef int64_t mask __attribute__((vector_size(WIDTH * 8)));
-
-INLINE vector load(const double *from)
+/* Each entry of a vector, in all the lanes. */
+INLINE void spread_out(const double *in, vector *spread, int columns)
 {
-    return *(const vector *)from;
-}
-
-INLINE void store(double *to, vector value)
-{
-    *(vector *)to = value;
-}
-
-INLINE vector choose(mask where, vector yes, vector no)
-{
-    return (vector)((where & (mask)yes) | (~where & (mask)no));
-}
-
-#if WIDTH == 4
-#define SPREAD(value) ((vector){value, value, value, value})
-#define LESSER _mm256_min_pd
-#define GREATER _mm256_max_pd
-#define ROOT _mm256_sqrt_pd
-#define BITS(where) ((uint64_t)_mm256_movemask_pd((vector)(where)))
-#elif defined __x86_64__
-#define SPREAD(value) ((vector){value, value})
-#define LESSER _mm_min_pd
-#define GREATER _mm_max_pd
-#define ROOT _mm_sqrt_pd
-#define BITS(where) ((uint64_t)_mm_movemask_pd((vector)(where)))
-#else
-#define SPREAD(value) ((vector){value, value})
-#define ROOT(value) ((vector){sqrt((value)[0]), sqrt((value)[1])})
-#define BITS(where) ((uint64_t)(((where)[0] & 1) | ((where)[1] & 2)))
-
-/* As on x86, both give `b` if either is not a number. */
-INLINE vector LESSER(vector a, vector b)
-{
-    return choose((mask)(a < b), a, b);
-}
-
-INLINE vector GREATER(vector a, vector b)
-{
-    return choose((mask)(a > b), a, b);
-}
-#endif
-
-/* One block of rows. Even and odd columns are summed apart, which halves the wait for the result.
- */
-INLINE void product_block(const double *packed, const vector *in, double *out, int columns)
-{
-#pragma GCC unroll 2
-    for (int row = 0; row < BLOCK; row += WIDTH) {
-        const double *entry = packed + row;
-        vector even = load(entry) * in[0];
-        vector odd = load(entry + BLOCK) * in[1];
-        ptrdiff_t column = 2;
-#pragma GCC unroll 10
-        for (; column + 1 < columns; column += 2) {
-            even += load(entry + column * BLOCK) * in[column];
-            odd += load(entry + (column + 1) * BLOCK) * in[column + 1];
-        }
-        if (column < columns) {
-            even += load(entry + column * BLOCK) * in[column];
-        }
-        store(out + row, even + odd);
+#pragma GCC unroll 4
+    for (ptrdiff_t column = 0; column < BLOCK; column++) {
+        spread[column] = SPREAD(in[column]);
     }
+#pragma GCC unroll 12
+    for (ptrdiff_t column = BLOCK; column < columns; column++) {
+        spread[column] = SPREAD(in[column]);
+    }
+}
+
+/* WIDTH rows of a block. Even and odd columns are summed apart, and the states come last, which
+ * shortens the wait for the result. `unit` says that the last of `in` is 1. */
+INLINE vector product_rows(const double *entry, const vector *in, int columns, bool unit)
+{
+    ptrdiff_t column = columns - 1;
+    vector even = load(entry + column * BLOCK);
+    even = unit ? even : even * in[column];
+    vector odd = load(entry + (column - 1) * BLOCK) * in[column - 1];
+#pragma GCC unroll 7
+    for (column -= 2; column > 0; column -= 2) {
+        even += load(entry + column * BLOCK) * in[column];
+        odd += load(entry + (column - 1) * BLOCK) * in[column - 1];
+    }
+    return column == 0 ? (even + load(entry) * in[0]) + odd : even + odd;
 }
 
 /* `together` blocks at a time, of which there are some. */
-INLINE void product(const double *packed, int blocks, int together, const double *in, double *out,
-                    int columns)
+INLINE void product(const double *packed, int rows, int together, const vector *in, double *out,
+                    int columns, bool unit)
 {
-    vector spread[MAX_COLUMNS];
-    spread[0] = SPREAD(in[0]);
-    spread[1] = SPREAD(in[1]);
-#pragma GCC unroll 20
-    for (int column = 2; column < columns; column++) {
-        spread[column] = SPREAD(in[column]);
-    }
-    const double *const last = out + (ptrdiff_t)blocks * BLOCK;
+    const double *const last = out + rows;
     do {
-#pragma GCC unroll 2
-        for (int block = 0; block < together; block++) {
-            product_block(packed, spread, out, columns);
-            packed += (ptrdiff_t)columns * BLOCK;
-            out += BLOCK;
+#pragma GCC unroll 4
+        for (ptrdiff_t row = 0; row < (ptrdiff_t)together * BLOCK; row += WIDTH) {
+            store(out + row, product_rows(packed + row / BLOCK * BLOCK * columns + row % BLOCK, in,
+                                          columns, unit));
         }
+        packed += (ptrdiff_t)together * BLOCK * columns;
+        out += (ptrdiff_t)together * BLOCK;
     } while (out != last);
 }
 
-INLINE void move(const double *powers, int ticks, const double *from, double *to, int columns,
-                 int blocks, int bits)
+/* Moves x on, and leaves it in `to` as well. With `few` blocks, known in advance, it stays in
+ * registers on the way. */
+INLINE void move(const double *powers, int ticks, vector *x, double *to, int columns, int blocks,
+                 int bits, bool few)
 {
     const int most = (1 << bits) - 1;
-    const ptrdiff_t size = (ptrdiff_t)blocks * BLOCK * columns;
-    for (int input = blocks * BLOCK; input < columns; input += WIDTH) {
-        store(to + input, load(from + input));
-    }
+    const int rows = blocks * BLOCK;
+    const ptrdiff_t size = (ptrdiff_t)rows * columns;
     do {
-        const int digit = ticks & most;
-        if (digit != 0) {
-            product(powers + (digit - 1) * size, blocks, 1, from, to, columns);
-            from = to;
+        const ptrdiff_t digit = ticks & most;
+        const double *power = powers + (digit - 1) * size;
+        if (digit != 0 && few) {
+            vector moved[2 * BLOCK / WIDTH];
+#pragma GCC unroll 4
+            for (ptrdiff_t row = 0; row < rows; row += WIDTH) {
+                moved[row / WIDTH] = product_rows(
+                    power + row / BLOCK * BLOCK * columns + row % BLOCK, x, columns, true);
+                store(to + row, moved[row / WIDTH]);
+            }
+#pragma GCC unroll 8
+            for (int row = 0; row < rows; row++) {
+                x[row] = SPREAD(moved[row / WIDTH][row % WIDTH]);
+            }
+        } else if (digit != 0) {
+            product(power, rows, 1, x, to, columns, true);
+            spread_out(to, x, columns);
         }
         powers += most * size;
         ticks >>= bits;
@@ -124,12 +88,10 @@ INLINE void move(const double *powers, int ticks, const double *from, double *to
 INLINE uint64_t below(const double *values, int count, double limit)
 {
     uint64_t found = 0;
-    for (int first = 0; first < count; first += BLOCK) {
-#pragma GCC unroll 2
-        for (int row = 0; row < BLOCK; row += WIDTH) {
-            found |= BITS(load(values + first + row) < SPREAD(limit)) << (first + row);
-        }
-    }
+    ptrdiff_t row = 0;
+    do {
+        found |= BITS(load(values + row) < SPREAD(limit)) << row;
+    } while ((row += WIDTH) < count);
     return found;
 }
 
@@ -146,51 +108,41 @@ INLINE uint64_t suspects(const struct shape *shape, const double *start, const d
 {
     const vector third = third_of(ticks);
     const ptrdiff_t slopes = shape->slopes;
-    const ptrdiff_t guard_rows = shape->guard_rows;
     uint64_t found = 0;
-    for (ptrdiff_t row = 0; row < guard_rows; row += WIDTH) {
+    ptrdiff_t row = 0;
+    do {
         const vector last = load(end + row);
         const vector early = load(start + row) + load(start + slopes + row) * third;
         const vector late = last - load(end + slopes + row) * third;
         found |= BITS(LESSER(LESSER(early, late), last) < SPREAD(limit)) << row;
-    }
+    } while ((row += WIDTH) < shape->guard_rows);
     return found;
 }
 
-/* The blocks of states are known in advance too, for the usual two or three inputs. */
+/* With `sized` columns, the blocks of states are known in advance too, for up to five inputs. */
 INLINE uint64_t advance(const struct shape *shape, const double *powers, const double *rows,
                         const struct sample *from, struct sample *to, int ticks, double limit,
                         int columns, bool sized)
 {
     const int blocks = shape->state_blocks;
     const int usual = (columns + 1) / BLOCK;
-    if (sized && usual * BLOCK <= FEW_STATES && blocks == usual) {
-        move(powers, ticks, from->x, to->x, columns, usual, DIGIT_BITS);
-    } else {
-        move(powers, ticks, from->x, to->x, columns, blocks, shape->digit_bits);
+    const int fewer = (columns - 2) / BLOCK;
+    vector x[MAX_COLUMNS];
+    spread_out(from->x, x, columns);
+#pragma GCC unroll 8
+    for (int column = BLOCK; column < columns; column += WIDTH) {
+        store(to->x + column, load(from->x + column));
     }
-    product(rows, shape->slopes / (BLOCK / 2), 2, to->x, to->rows, columns);
+    if (sized && blocks == usual) {
+        move(powers, ticks, x, to->x, columns, usual, DIGIT_BITS, usual <= 2);
+    } else if (sized && fewer > 0 && fewer < usual && blocks == fewer) {
+        move(powers, ticks, x, to->x, columns, fewer, DIGIT_BITS, fewer <= 2);
+    } else {
+        move(powers, ticks, x, to->x, columns, blocks, shape->digit_bits, false);
+    }
+    product(rows, 2 * shape->slopes, 2, x, to->rows, columns, true);
     return suspects(shape, from->rows, to->rows, ticks, limit);
 }
-
-#define SIZED(name, count, sized)                                                                  \
-    static uint64_t multiply_##name(const struct shape *shape, const double *packed, int blocks,   \
-                                    const double *in, double *out, double limit)                   \
-    {                                                                                              \
-        product(packed, blocks, 1, in, out, count);                                                \
-        return below(out, shape->guard_rows, limit);                                               \
-    }                                                                                              \
-    static uint64_t advance_##name(const struct shape *shape, const double *powers,                \
-                                   const double *rows, const struct sample *from,                  \
-                                   struct sample *to, int ticks, double limit)                     \
-    {                                                                                              \
-        return advance(shape, powers, rows, from, to, ticks, limit, count, sized);                 \
-    }
-#define EACH_SIZE(DO)                                                                              \
-    DO(4) DO(5) DO(6) DO(7) DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15) DO(16)
-#define DEFINE(count) SIZED(count, count, true)
-EACH_SIZE(DEFINE)
-SIZED(any, shape->columns, false)
 
 /* The cubic's values where its slope is 0, or else at an end. */
 INLINE void turning_values(vector first, vector early, vector late, vector last, vector values[2])
@@ -209,23 +161,39 @@ INLINE void turning_values(vector first, vector early, vector late, vector last,
     }
 }
 
-static void tally(const struct shape *shape, const double *start, const double *end, int ticks,
-                  struct tally *sums)
+/* Adds a cubic, given by its Bezier points, to the sums. In Legendre's polynomials the squares
+ * integrate apart, and the last one's is negligible. A lane's value is its mean over the next tick,
+ * hence the half tick moved from one end to the other. */
+INLINE void tally_sums(vector first, vector early, vector late, vector last, double ticks,
+                       double *sum, double *squares)
+{
+    const vector ends = last + first;
+    const vector middles = late + early;
+    const vector rise = last - first;
+    const vector mean = 0.25 * (ends + middles);
+    const vector tilt = 3.0 * rise + (late - early);
+    const vector bow = ends - middles;
+    const vector square = mean * mean + (tilt * tilt * (3.0 / 400) + bow * bow * (1.0 / 80));
+    const vector half = 0.5 * rise;
+    store(sum, load(sum) + (mean * ticks - half));
+    store(squares, load(squares) + (square * ticks - half * ends));
+}
+
+/* Adds the lanes' cubics between two samples' rows, and the sums of the first `mean_rows`. */
+INLINE void tally(const struct shape *shape, const double *start, const double *end, int ticks,
+                  int mean_rows, struct tally *sums)
 {
     const vector third = third_of(ticks);
-    const double length = ticks;
     const ptrdiff_t slopes = shape->slopes;
-    const ptrdiff_t lane_rows = shape->lane_rows;
-    const ptrdiff_t mean_rows = shape->mean_rows;
     start += shape->guard_rows;
     end += shape->guard_rows;
-    for (ptrdiff_t row = 0; row < lane_rows; row += WIDTH) {
+    for (ptrdiff_t row = 0; row < shape->lane_rows; row += WIDTH) {
         const vector first = load(start + row);
         const vector last = load(end + row);
         const vector early = first + load(start + slopes + row) * third;
         const vector late = last - load(end + slopes + row) * third;
-        vector least = LESSER(load(sums->least + row), LESSER(first, last));
-        vector greatest = GREATER(load(sums->greatest + row), GREATER(first, last));
+        vector least = LESSER(LESSER(first, last), load(sums->least + row));
+        vector greatest = GREATER(GREATER(first, last), load(sums->greatest + row));
         const mask beyond =
             (mask)(LESSER(early, late) < least) | (mask)(GREATER(early, late) > greatest);
         if (BITS(beyond) != 0) {
@@ -237,27 +205,13 @@ static void tally(const struct shape *shape, const double *start, const double *
         store(sums->least + row, least);
         store(sums->greatest + row, greatest);
         if (row < mean_rows) {
-            /* The cubic in Legendre's polynomials, whose squares integrate apart. A lane's value is
-             * its mean over the next tick, hence the half tick moved from one end to the other. */
-            const vector ends = last + first;
-            const vector middles = late + early;
-            const vector rise = last - first;
-            const vector climb = late - early;
-            const vector mean = 0.25 * (ends + middles);
-            const vector tilt = 3.0 * rise + climb;
-            const vector bow = ends - middles;
-            const vector twist = rise - 3.0 * climb;
-            const vector square = mean * mean + tilt * tilt * (3.0 / 400) +
-                                  (bow * bow * (1.0 / 80) + twist * twist * (1.0 / 2800));
-            store(sums->sum + row, load(sums->sum + row) + (mean * length - 0.5 * rise));
-            store(sums->squares + row,
-                  load(sums->squares + row) + (square * length - 0.5 * rise * ends));
+            tally_sums(first, early, late, last, ticks, sums->sum + row, sums->squares + row);
         }
     }
 }
 
 /* A transient is taken to be one exponential, whose square has half its area times its height. */
-static void tally_fast(const struct shape *shape, const double *start, const double *entry,
+INLINE void tally_fast(const struct shape *shape, const double *start, const double *entry,
                        struct tally *sums)
 {
     for (int row = 0; row < shape->lane_rows; row += WIDTH) {
@@ -274,13 +228,4 @@ static void tally_fast(const struct shape *shape, const double *start, const dou
     }
 }
 
-struct kernels KERNELS(int columns) {
-    struct kernels kernels = {KERNELS_NAME, multiply_any, advance_any, tally, tally_fast};
-#define CHOOSE(count)                                                                              \
-    if (columns == (count)) {                                                                      \
-        kernels.multiply = multiply_##count;                                                       \
-        kernels.advance = advance_##count;                                                         \
-    }
-    EACH_SIZE(CHOOSE)
-    return kernels;
-}
+#endif

@@ -9,4 +9,4 @@
 #define KERNELS_NAME "scalar"
 #endif
 
-#include "plant-model/network/kernels_body.h"
+#include "plant-model/network/stepper_body.h"

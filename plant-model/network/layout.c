@@ -155,12 +155,13 @@ bool layout_plan(struct network *network, struct network_message *refusal)
     network->states = counts->states;
     for (int index = 0; index < network->parts.part_count; index++) {
         if (network->places[index].input != NONE) {
-            network->places[index].input += network->states + 1;
+            network->places[index].input += network->states;
         }
     }
     plan_lanes(network);
     struct shape *shape = &network->shape;
     shape->columns = network->states + inputs < BLOCK ? BLOCK : network->states + 1 + inputs;
+    network->one = shape->columns - 1;
     shape->state_blocks = whole_blocks(network->states + !network->states) / BLOCK;
     shape->digit_bits = network->states <= FEW_STATES ? DIGIT_BITS : FEWER_DIGIT_BITS;
     shape->guard_rows = whole_blocks(counts->diodes + !counts->diodes);

@@ -11,4 +11,11 @@
 void pieces_plan(const struct network *network, double *changes, int stride,
                  struct configuration *configuration);
 
+/* The longest piece, that many ticks after a disturbance. */
+static inline int pieces_longest(const struct configuration *configuration, int64_t age)
+{
+    const int bits = 63 - __builtin_clzll(2 * (uint64_t)age + 1);
+    return configuration->longest[bits < AGES ? bits : AGES - 1];
+}
+
 #endif

@@ -121,7 +121,7 @@ bool start_run(struct network *network, const double *states)
     run->key.edition = start_edition(network);
     run->outputs.overstressed = NONE;
     memcpy(present(network)->x, states, (size_t)network->states * sizeof *states);
-    present(network)->x[network->states] = 1;
+    present(network)->x[network->one] = 1;
     timers_start(network);
     for (int index = 0; index < network->curve_count; index++) {
         curves_reset(network, index);

@@ -1,7 +1,7 @@
 /* What the simulator's files share, and callers never see.
  *
- * The vector x holds the states, then the inputs: a constant 1, each source's value and each
- * curve's held current. A guard is a row over x that stays positive for as long as a diode, or one
+ * The vector x holds the states, then the inputs: each source's value, each curve's held current,
+ * and last a constant 1. A guard is a row over x that stays positive for as long as a diode, or one
  * side of an inductor's saturation, is right to stay as it is. A lane is a watched quantity. A
  * curve is a load or a solar panel. */
 #ifndef PLANT_MODEL_NETWORK_STATE_H
@@ -93,9 +93,10 @@ struct carrier {
     double next_shift;
     double next_rate;
     int64_t dead_ticks;
-    int64_t edge_tick; /* of the first of those three positions */
-    int64_t on_at;     /* the tick at which the dead time ends */
-    uint64_t gates[2]; /* of the gap and of the pulse */
+    int64_t edge_tick;  /* of the first of those three positions */
+    int64_t later_tick; /* while it is plain, of the edge after that: worked out ahead of need */
+    int64_t on_at;      /* the tick at which the dead time ends */
+    uint64_t gates[2];  /* of the gap and of the pulse */
     bool in_pulse;
     bool off;
     bool plain; /* nothing waits, so the next thing is an edge */
@@ -119,8 +120,10 @@ struct curve {
 
 /* A curve's remainder is its current less that of its conductance. */
 struct hold {
+    int row;       /* of its voltage in a sample */
     double centre; /* the window is the voltages within `reach` of this */
     double reach;
+    double impedance; /* for which a step's start set the window; -1: it was set in another way */
     double remainder; /* at the centre, less the current that is held */
     double slope;     /* of the remainder */
     double repayment; /* a current that makes up the last step's debt */
@@ -131,10 +134,12 @@ struct hold {
     double forecast;     /* of the next step's mean voltage */
 };
 
-/* The diodes that a disturbance led to last time. */
+/* What a disturbance led to last time. */
 struct hint {
     uint64_t cause;
     uint64_t guards;
+    int64_t lasted; /* until an event; 0: another disturbance came first */
+    int turned;     /* the guard of that event */
 };
 
 /* All that changes as time passes. A copy that is put back in its place is a snapshot. */
@@ -143,6 +148,7 @@ struct run {
     int64_t step_start;
     int64_t next_due;
     int64_t disturbed_at;
+    int64_t expected_at; /* the next event, if it is ahead and things go as they did before */
     struct key key;
     uint64_t settled_gates;              /* when the diodes were last made right */
     struct configuration *configuration; /* that x last moved in; NULL after a change of edition */
@@ -152,8 +158,8 @@ struct run {
     bool following;                      /* some curve is not just its conductance */
     struct sample *present;              /* these two are of `samples` */
     struct sample *other;
-    int fast_crossing; /* the ticks to the last one within a fast transient */
-    int timer_count;   /* the channels come first */
+    int slot;        /* of the last disturbance's hint */
+    int timer_count; /* the channels come first */
     int64_t due[MAX_TIMERS];
     int timer_parts[MAX_TIMERS];
     struct cycle cycles[MAX_TIMERS];
@@ -179,7 +185,8 @@ struct network {
     double step;
     double tick; /* s */
     double ticks_per_second;
-    int states; /* also the column of the constant 1 */
+    int states;
+    int one; /* the column of the constant */
     int lane_count;
     int stress_lane; /* the first */
     int curve_count;
@@ -221,7 +228,7 @@ static inline bool same_key(const struct key *a, const struct key *b)
 static inline uint64_t multiply(const struct network *network, const double *packed, int rows,
                                 const double *x, double *out)
 {
-    return network->kernels.multiply(&network->shape, packed, (int)((unsigned)rows / BLOCK), x, out,
+    return network->kernels.multiply(&network->shape, packed, rows, x, out,
                                      -network->run.tolerance);
 }
 

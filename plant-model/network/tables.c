@@ -191,7 +191,8 @@ static void measure_curves(const struct bench *bench, struct configuration *conf
         const int row = network->shape.guard_rows + curve->lane;
         struct sample unit = {{0}, {0}};
         struct sample moved;
-        unit.x[input] = 1;
+        struct sample rest = {{0}, {0}};
+        unit.x[input] = unit.x[network->one] = rest.x[network->one] = 1;
         const double inductance =
             configuration->fast_ticks > 0 ? fabs(column_of(bench, AREAS, input)[row]) : 0;
         configuration->resistance[index] =
@@ -201,7 +202,10 @@ static void measure_curves(const struct bench *bench, struct configuration *conf
         for (int ticks = SPAN >> 9; ticks <= SPAN; ticks *= 2) {
             network->kernels.advance(&network->shape, configuration->powers, configuration->rows,
                                      &unit, &moved, ticks, 0);
-            impedance = greater(impedance, fabs(moved.rows[row]));
+            const double pushed = moved.rows[row];
+            network->kernels.advance(&network->shape, configuration->powers, configuration->rows,
+                                     &rest, &moved, ticks, 0);
+            impedance = greater(impedance, fabs(pushed - moved.rows[row]));
         }
         configuration->impedance[index] = impedance;
     }

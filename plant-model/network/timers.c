@@ -83,6 +83,7 @@ static __attribute__((noinline)) void catch_up(struct network *network, struct c
         const double position = next_position(carrier);
         carrier->edge_tick = tick_of(&network->run, carrier, position);
         if (carrier->edge_tick > tick) {
+            carrier->plain = lesser(carrier->latch_at, carrier->retime_at) == INFINITY;
             return;
         }
         if (position == carrier->retime_at) {
@@ -95,6 +96,12 @@ static __attribute__((noinline)) void catch_up(struct network *network, struct c
     }
 }
 
+static void aim_later_edge(const struct run *run, struct carrier *carrier)
+{
+    const double half = carrier->in_pulse ? -carrier->half_pulse : carrier->half_pulse;
+    carrier->later_tick = tick_of(run, carrier, carrier->centre + PERIOD + half);
+}
+
 /* Edges a tick apart are taken together: they are one instant, rounded in two ways. */
 static inline int64_t run_channel(struct network *network, struct carrier *carrier)
 {
@@ -102,16 +109,17 @@ static inline int64_t run_channel(struct network *network, struct carrier *carri
     const int64_t now = run->now;
     if (carrier->edge_tick <= now + 1) {
         const bool was_in_pulse = carrier->in_pulse;
-        if (carrier->plain) {
-            carrier->centre += was_in_pulse ? 0 : PERIOD;
+        if (carrier->plain && carrier->later_tick > now + 1) {
+            if (!was_in_pulse) {
+                carrier->centre += PERIOD;
+            }
             carrier->in_pulse = !was_in_pulse;
             aim_edge(carrier);
-            carrier->edge_tick = tick_of(run, carrier, carrier->edge_at);
-        }
-        if (carrier->edge_tick <= now + 1) {
+            carrier->edge_tick = carrier->later_tick;
+        } else {
             catch_up(network, carrier, now + 1);
-            carrier->plain = lesser(carrier->latch_at, carrier->retime_at) == INFINITY;
         }
+        aim_later_edge(run, carrier);
         if (carrier->in_pulse != was_in_pulse) {
             carrier->on_at = now + carrier->dead_ticks;
         }
