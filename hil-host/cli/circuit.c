@@ -111,6 +111,27 @@ static bool write_scenario(const struct folder *folder, const struct first_scena
     return folder_write(folder, SCENARIO_FILE, first_scenario_write, first, error);
 }
 
+static bool write_with_ways(const struct arguments *arguments, const struct netlist *survey,
+                            const struct folder *folder, const char *path, struct error *error)
+{
+    const size_t count = arguments->library_count;
+    char(*ways)[PATH_MAX] = calloc(count + 1, sizeof *ways);
+    const char **names = calloc(count + 1, sizeof *names);
+    bool good = ways != NULL && names != NULL;
+    error_set(error, "out of memory");
+    for (size_t n = 0; good && n <= count; n++) {
+        names[n] = ways[n];
+        good = find_way(folder->path, n < count ? arguments->libraries[n] : arguments->operands[0],
+                        ways[n], error);
+    }
+    good = good &&
+           write_scenario(folder, &(struct first_scenario){survey, names[count], {names, count}},
+                          path, error);
+    free(names);
+    free(ways);
+    return good;
+}
+
 static bool open_out(const struct arguments *arguments, const char *const *names,
                      struct folder *folder, struct error *error)
 {
@@ -160,21 +181,25 @@ static int list_scenario(const struct arguments *arguments)
     return status;
 }
 
+static bool lacks_a_file(const struct netlist *survey)
+{
+    bool lacks = false;
+    for (size_t n = 0; n < survey->problem_count; n++) {
+        const char *text = survey->problems[n].text;
+        lacks =
+            lacks || strstr(text, "is not in the file") || strstr(text, "is not beside the file");
+    }
+    return lacks;
+}
+
 /* What is listed is what the written scenario simulates, if that loads. */
 static int write_first(const struct arguments *arguments, const struct netlist *survey,
                        const struct folder *folder)
 {
     struct error error;
-    const char *library = argument_value(arguments, "library");
-    char way[PATH_MAX];
-    char models[PATH_MAX];
     char path[PATH_MAX + sizeof SCENARIO_FILE];
     snprintf(path, sizeof path, "%s/" SCENARIO_FILE, folder->path);
-    if (!find_way(folder->path, arguments->operands[0], way, &error) ||
-        (library != NULL && !find_way(folder->path, library, models, &error)) ||
-        !write_scenario(folder,
-                        &(struct first_scenario){survey, way, library != NULL ? models : NULL},
-                        path, &error)) {
+    if (!write_with_ways(arguments, survey, folder, path, &error)) {
         return command_refuse(&error);
     }
     unlinkat(folder->fd, DECK_FILE, 0);
@@ -189,8 +214,9 @@ static int write_first(const struct arguments *arguments, const struct netlist *
     first_scenario_cautions(&survey->guess, "warning: ", stderr);
     if (scenario == NULL && survey->problem_count == 0) {
         command_refuse(&error);
-    } else if (scenario == NULL && library == NULL) {
-        fputs("If LTspice has the models, give its lib folder with --library.\n", stderr);
+    } else if (scenario == NULL && lacks_a_file(survey)) {
+        fputs("If a folder has what is missing, such as LTspice's lib, add it with --library.\n",
+              stderr);
     }
     print_line(PRINT_LABEL "%s%s", "Scenario", path,
                scenario != NULL ? "" : ", which runs once that is mended");
@@ -208,8 +234,8 @@ static int circuit(const struct arguments *arguments)
     }
     struct error error = {"out of memory"};
     struct folder folder;
-    const char *library = argument_value(arguments, "library");
-    const struct netlist_request request = {.folders = {&library, library != NULL}, .survey = true};
+    const struct netlist_request request = {
+        .folders = {arguments->libraries, arguments->library_count}, .survey = true};
     struct netlist *survey = netlist_read(path, &request);
     int status = EXIT_USAGE;
     if (survey != NULL && survey->entry_count == 0) {
@@ -225,7 +251,7 @@ static int circuit(const struct arguments *arguments)
 }
 
 static const struct command_option options[] = {
-    {"library", "DIR", "one more folder for models and symbols, such as LTspice's lib"},
+    {"library", "DIR", "models and symbols, such as LTspice's lib; may be repeated"},
     OPTION_OUT,
     {0}};
 

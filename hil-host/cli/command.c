@@ -44,6 +44,8 @@ static bool take_option(struct arguments *arguments, int argc, char **argv, int 
     }
     if (strcmp(option->name, "set") == 0) {
         arguments->overrides[arguments->override_count++] = value;
+    } else if (strcmp(option->name, "library") == 0) {
+        arguments->libraries[arguments->library_count++] = value;
     } else if (arguments->values[index] != NULL) {
         return error_set(error, "--%s is given twice", option->name);
     }
@@ -88,11 +90,12 @@ int command_execute(const struct command *command, int argc, char **argv)
         }
     }
     struct error error = {"out of memory"};
-    const char **lists = calloc(2 * (size_t)argc + 1, sizeof *lists);
+    const char **lists = calloc(3 * (size_t)argc + 1, sizeof *lists);
     struct arguments arguments = {.command = command, .operands = lists};
     int status = EXIT_USAGE;
     if (lists != NULL) {
         arguments.overrides = lists + argc;
+        arguments.libraries = arguments.overrides + argc;
     }
     if (lists != NULL && parse(&arguments, argc, argv, &error)) {
         status = command->main(&arguments);

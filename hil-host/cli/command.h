@@ -46,8 +46,10 @@ struct arguments {
     const struct command *command;
     const char **operands;
     int operand_count;
-    const char **overrides; /* every --set, the only option that may be repeated */
+    const char **overrides; /* every --set */
     size_t override_count;
+    const char **libraries; /* every --library; no other option may be repeated */
+    size_t library_count;
     const char *values[COMMAND_OPTIONS_MAX]; /* in the order of the command's options */
 };
 

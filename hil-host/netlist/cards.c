@@ -21,6 +21,7 @@ static bool read_included(struct reader *reader, const struct card_sink *outer,
                           bool library)
 {
     const char *path = files_find(reader, from, name);
+    path = path ? path : files_find_below(reader, from, name);
     struct stat status;
     if (!path || stat(path, &status) != 0) {
         return false;

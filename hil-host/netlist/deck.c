@@ -394,6 +394,8 @@ static void write_analysis(FILE *file, const struct deck *deck)
                             : isinf(period)    ? 1e-3
                                                : 100 * period;
     const double step = fmin(period / 200, duration / 1000);
+    fputs("* Where a switch opens on an inductor, ngspice may need a finer step and reltol.\n",
+          file);
     fprintf(file,
             ".options method=gear reltol=1e-4 abstol=1e-7 chgtol=1e-10\n.tran %.6g %s 0 %.6g uic\n",
             step, NUMBER(duration), step);

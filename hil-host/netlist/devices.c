@@ -239,8 +239,19 @@ static const char *take_ideal_switch(struct reader *reader, struct element *elem
         part->drop = 0;
         return "its model has a voltage in series";
     }
-    if (model_value(&model, "lser", 0) != 0 || model_text(&model, "ilimit")) {
-        return "its model has an inductance or a current limit";
+    const double stray = model_value(&model, "lser", 0);
+    if (stray > 0 && stray < POWER_INDUCTANCE) {
+        const struct quantity_text henries = quantity_format(stray, UNIT_HENRY);
+        element_note(reader, element, NETLIST_SIMPLIFIED, "its Lser of %s is left out",
+                     henries.text);
+        reader_doubt(reader, element->card->place,
+                     "%.80s is without its Lser of %s; draw that as an inductor if it matters",
+                     element->name, henries.text);
+    } else if (stray != 0) {
+        return "its model has an inductance";
+    }
+    if (model_text(&model, "ilimit")) {
+        return "its model has a current limit";
     }
     return model.flaw;
 }

@@ -11,6 +11,9 @@
 #include "hil-host/netlist/fields.h"
 #include "hil-host/text/encoding.h"
 
+#define LIBRARY_LEVELS 4
+#define SHELVED_MAX 50000
+
 const char *files_base_name(const char *path)
 {
     const char *base = path + strlen(path);
@@ -98,6 +101,86 @@ const char *files_find(struct reader *reader, struct netlist_place from, const c
         }
     }
     return found;
+}
+
+/* What the libraries have under one name. */
+struct shelved {
+    const char *path;
+    const char *other; /* which is not the same file, by its size */
+    off_t size;
+};
+
+static void shelve_file(struct reader *reader, const char *path, off_t size)
+{
+    struct shelved *first = reader_find(reader, NULL, NAME_SHELVED, files_base_name(path));
+    if (!first) {
+        first = reader_take(reader, sizeof *first);
+        *first = (struct shelved){path, NULL, size};
+        reader_define(reader, NULL, NAME_SHELVED, files_base_name(path), first);
+    } else if (size != first->size) {
+        const bool earlier = strcmp(path, first->path) < 0; /* whatever the order of the listing */
+        *first = earlier ? (struct shelved){path, first->path, size}
+                         : (struct shelved){first->path, path, first->size};
+    }
+}
+
+static void shelve(struct reader *reader, const char *folder, int levels)
+{
+    /* The listing is closed before any work that could stop the reading. */
+    const char **names = NULL;
+    size_t count = 0;
+    struct arena *arena = &reader->netlist->arena;
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry;
+         listing && reader->shelved < SHELVED_MAX && (entry = readdir(listing));
+         reader->shelved++) {
+        const char **grown = arena_grow(arena, names, count, sizeof *names);
+        if (!grown) {
+            break;
+        }
+        names = grown;
+        names[count] = arena_copy(arena, entry->d_name);
+        count += names[count] && *entry->d_name != '.';
+    }
+    if (listing) {
+        closedir(listing);
+    }
+    for (size_t n = 0; n < count; n++) {
+        const char *path = reader_format(reader, "%s/%s", folder, names[n]);
+        struct stat status;
+        reader_work(reader, 1000);
+        if (stat(path, &status) != 0) {
+            continue;
+        }
+        if (S_ISDIR(status.st_mode) && levels > 0) {
+            shelve(reader, path, levels - 1);
+        } else if (S_ISREG(status.st_mode)) {
+            shelve_file(reader, path, status.st_size);
+        }
+    }
+}
+
+const char *files_find_below(struct reader *reader, struct netlist_place from, const char *name)
+{
+    const struct netlist_names *folders = &reader->request->folders;
+    const bool listed = reader->shelved > 0;
+    for (size_t n = 0; n < folders->count && !listed; n++) {
+        shelve(reader, folders->names[n], LIBRARY_LEVELS);
+    }
+    if (!listed && reader->shelved == SHELVED_MAX) {
+        reader_warn(reader, from,
+                    "only %d of the libraries' files were searched; name smaller folders",
+                    SHELVED_MAX);
+    }
+    struct shelved *found = reader_find(reader, NULL, NAME_SHELVED, files_base_name(name));
+    if (found && found->other) {
+        reader_doubt(
+            reader, from,
+            "%.200s is read, though %.200s differs; name the right one's folder as a library",
+            found->path, found->other);
+        found->other = NULL;
+    }
+    return found ? found->path : NULL;
 }
 
 char *files_read(struct reader *reader, struct netlist_place from, const char *path,

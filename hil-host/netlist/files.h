@@ -8,6 +8,9 @@
  */
 const char *files_find(struct reader *reader, struct netlist_place from, const char *name);
 
+/* Where that fails: by its base name, anywhere below the request's folders. */
+const char *files_find_below(struct reader *reader, struct netlist_place from, const char *name);
+
 /* Its text in UTF-8, which the caller may change. NULL if it cannot be read or is not text. */
 char *files_read(struct reader *reader, struct netlist_place from, const char *path,
                  struct error *error);

@@ -168,13 +168,37 @@ static const struct element *terminals_of(struct reader *reader, const struct el
     return load;
 }
 
+/* A load that a switch connects has no voltage while it is off; the capacitor beside them has. */
+static const struct element *before_switch(struct reader *reader, const struct element *load)
+{
+    for (int end = 0; end < 2 && load->ends[0] && load->ends[1]; end++) {
+        FOR_ATTACHED(series, reader, load->ends[end])
+        {
+            const struct element *gate = series->element;
+            if (!gate->in_stage || gate->role != ROLE_SWITCH || !element_ends_at(gate, 0)) {
+                continue;
+            }
+            FOR_ATTACHED(at, reader, load->ends[!end])
+            {
+                reader_work(reader, 1);
+                if (at->element->in_stage && at->element->kind == NETWORK_CAPACITOR &&
+                    at->element->size >= BULK_CAPACITANCE && element_ends_at(at->element, 0) &&
+                    !reader->nodes[load->ends[end]].switching) {
+                    return at->element;
+                }
+            }
+        }
+    }
+    return load;
+}
+
 const struct element *guess_ends(struct reader *reader)
 {
     struct netlist_guess *guess = &reader->netlist->guess;
     const struct element *source = best(reader, as_source, NULL);
     const struct element *load = best(reader, as_load, source);
-    const struct element *output =
-        load ? terminals_of(reader, load) : best(reader, as_output_capacitor, source);
+    const struct element *output = load ? before_switch(reader, terminals_of(reader, load))
+                                        : best(reader, as_output_capacitor, source);
     const struct element *inductor = best(reader, as_main_inductor, source);
     for (size_t n = 0; n < reader->element_count; n++) {
         const struct element *element = reader->elements[n];

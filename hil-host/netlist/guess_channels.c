@@ -1,5 +1,6 @@
 /* Guesses which switches form PWM channels, and their timing. */
 #include <math.h>
+#include <string.h>
 
 #include "hil-host/netlist/guess.h"
 #include "hil-host/netlist/sources.h"
@@ -25,6 +26,8 @@ struct guesser {
     int source_return;
     struct group groups[2 * NETWORK_MAX_CHANNELS];
     int group_count;
+    const struct group *sides[NETWORK_MAX_CHANNELS][2]; /* switch and complement, or NULL */
+    int middles[NETWORK_MAX_CHANNELS];                  /* of a half bridge, or 0 */
 };
 
 static double wrap(double turns)
@@ -177,7 +180,9 @@ static void note_span(struct netlist_guess *guess, const struct group *group)
     for (size_t n = 0; n < group->count && group->timed; n++) {
         const struct network_gate *gate = &group->members[n]->drive.gate;
         *start = fmax(*start, gate->delay > gate->period ? gate->delay : 0);
-        *end = fmax(*end, gate->cycles > 0 ? gate->delay + gate->cycles * gate->period : 0);
+        const double last = gate->delay + gate->cycles * gate->period;
+        const bool ends = gate->cycles > 0 && (guess->duration == 0 || last < guess->duration);
+        *end = fmax(*end, ends ? last : 0);
     }
 }
 
@@ -190,8 +195,11 @@ static void add_channel(struct guesser *guesser, struct group *group)
     for (int n = 0; n < guesser->group_count && !complement; n++) {
         struct group *other = &guesser->groups[n];
         bool leads = true;
-        if (!other->taken && are_complements(group, other) &&
-            shared_node(guesser, group, other, &leads)) {
+        const int middle = !other->taken && are_complements(group, other)
+                               ? shared_node(guesser, group, other, &leads)
+                               : 0;
+        if (middle) {
+            guesser->middles[guess->channel_count] = middle;
             other->taken = true;
             complement = leads ? other : group;
             group = leads ? group : other;
@@ -203,6 +211,8 @@ static void add_channel(struct guesser *guesser, struct group *group)
     const double duty = round((group->length + dead) * 1e9) / 1e9;
     const double overlap =
         complement && group->timed ? -fmin(gap(group, complement), gap(complement, group)) : 0;
+    guesser->sides[guess->channel_count][0] = group;
+    guesser->sides[guess->channel_count][1] = complement;
     note_span(guess, group);
     if (complement) {
         note_span(guess, complement);
@@ -220,6 +230,78 @@ static void add_channel(struct guesser *guesser, struct group *group)
                     .frequency = guesser->frequency},
                    dead > 0 ? round(dead / guesser->frequency * 1e12) / 1e12 : 0}};
     guess->channel_count++;
+}
+
+/* The second leg of each full bridge: a load joins its middle to an earlier one's. */
+static unsigned find_bridges(const struct guesser *guesser)
+{
+    struct reader *reader = guesser->reader;
+    int *sets = sets_create(reader, reader->node_count);
+    for (size_t n = 0; n < reader->element_count; n++) {
+        const struct element *element = reader->elements[n];
+        const int *ends = element->ends;
+        bool joins =
+            element->in_stage && element->role == ROLE_PLAIN && element->kind != NETWORK_DIODE;
+        for (int end = 0; end < 2 && joins; end++) {
+            const int wire = sets_find(guesser->wires, ends[end]);
+            joins = wire && wire != guesser->source_return && !reader->nodes[ends[end]].rail;
+        }
+        if (joins) {
+            sets_join(sets, ends[0], ends[1]);
+        }
+    }
+    unsigned opposed = 0;
+    for (size_t n = 0; n < reader->netlist->guess.channel_count; n++) {
+        for (size_t before = 0; before < n && guesser->middles[n]; before++) {
+            const bool joined =
+                sets_find(sets, guesser->middles[before]) == sets_find(sets, guesser->middles[n]);
+            opposed ^= (unsigned)joined << n;
+        }
+    }
+    return opposed;
+}
+
+/* Whether a source or a large capacitor is shorted while the `sides` of the channels conduct. */
+static bool shorts(const struct guesser *guesser, unsigned sides, int *sets)
+{
+    struct reader *reader = guesser->reader;
+    reader_work(reader, reader->node_count + reader->element_count);
+    memcpy(sets, guesser->wires, reader->node_count * sizeof *sets);
+    for (size_t n = 0; n < reader->netlist->guess.channel_count; n++) {
+        const struct group *group = guesser->sides[n][sides >> n & 1U];
+        for (size_t i = 0; group && (!group->timed || group->weak) && i < group->count; i++) {
+            sets_join(sets, group->members[i]->ends[0], group->members[i]->ends[1]);
+        }
+    }
+    for (size_t n = 0; n < reader->element_count; n++) {
+        const struct element *element = reader->elements[n];
+        const int *ends = element->ends;
+        const bool store = element->kind == NETWORK_CAPACITOR
+                               ? element->size >= BULK_CAPACITANCE / 10
+                               : element->kind == NETWORK_VOLTAGE_SOURCE;
+        if (element->in_stage && store && sets_find(sets, ends[0]) == sets_find(sets, ends[1]) &&
+            sets_find(guesser->wires, ends[0]) != sets_find(guesser->wires, ends[1])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The nearest to the bridges' own opposition that shorts nothing. The first channel stays. */
+static unsigned choose_opposed(const struct guesser *guesser)
+{
+    const unsigned count = (unsigned)guesser->reader->netlist->guess.channel_count;
+    const unsigned bridges = find_bridges(guesser);
+    int *sets = sets_create(guesser->reader, guesser->reader->node_count);
+    for (int changes = 0; changes < (int)count; changes++) {
+        for (unsigned change = 0; change < 1U << count; change += 2) {
+            if (__builtin_popcount(change) == changes && !shorts(guesser, bridges ^ change, sets) &&
+                !shorts(guesser, ~(bridges ^ change), sets)) {
+                return bridges ^ change;
+            }
+        }
+    }
+    return bridges;
 }
 
 void guess_channels(struct reader *reader, const struct element *source)
@@ -244,4 +326,5 @@ void guess_channels(struct reader *reader, const struct element *source)
             add_channel(&guesser, &guesser.groups[n]);
         }
     }
+    guess->opposed = choose_opposed(&guesser);
 }

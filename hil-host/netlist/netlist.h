@@ -4,8 +4,9 @@
  * executed, only regular files are opened, and nothing is printed.
  *
  * Libraries, symbols (.asy) and sheets are looked for as written, then by their base name beside
- * the file that names them, beside the circuit and in the request's folders, in any letter case.
- * A library that is not found is a warning; only a model that the power stage needs is a problem.
+ * the file that names them, beside the circuit and in the request's folders, in any letter case,
+ * and last in the subfolders of those. A library that is not found is a warning; only a model that
+ * the power stage needs is a problem.
  *
  * The circuit is cut at the gates of its power switches. What drives those gates is dropped, and so
  * is whatever then shares no loop and no core with the switches. Only what is left must be
@@ -142,12 +143,14 @@ struct netlist_guess {
     struct netlist_channel channels[NETWORK_MAX_CHANNELS];
     bool timed[NETWORK_MAX_CHANNELS]; /* the timing is the file's */
     /* What a channel does not copy from the file: the longest time for which switch and complement
-     * are both on, a first pulse after the first period, the end of a count of cycles, and a drive
-     * too weak to turn a switch on. */
+     * are both on, a first pulse after the first period, a count of cycles that ends within .tran,
+     * and a drive too weak to turn a switch on. */
     double start[NETWORK_MAX_CHANNELS];
     double end[NETWORK_MAX_CHANNELS];
     double overlap[NETWORK_MAX_CHANNELS];
     bool weak[NETWORK_MAX_CHANNELS];
+    /* A bit for each channel whose switch and complement change places if all share one duty. */
+    unsigned opposed;
     size_t channel_count;
     double duration; /* of .tran */
 };

@@ -181,6 +181,7 @@ struct reader {
     void *index;
     size_t bytes, work;
     int searches;
+    int shelved;  /* entries of the libraries that have been listed */
     bool ltspice; /* the dialect */
     bool exact;   /* the file is a deck that hil wrote */
     struct block top;
@@ -216,6 +217,7 @@ char *reader_format(struct reader *reader, const char *format, ...) PRINTF(2);
 /* One index holds every name, in any letter case, by its owner and what it names. */
 enum name_kind {
     NAME_FILE,
+    NAME_SHELVED,
     NAME_SYMBOL,
     NAME_BLOCK,
     NAME_MODEL,

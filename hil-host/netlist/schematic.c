@@ -163,8 +163,11 @@ static void read_sheet_of(struct sheet *sheet, const struct placed *placed, cons
     if (reader_find(reader, &reader->top, NAME_BLOCK, name)) {
         return;
     }
-    const char *path =
-        files_find(reader, placed->place, reader_format(reader, "%s.asc", placed->name));
+    const char *file = reader_format(reader, "%s.asc", placed->name);
+    const char *path = files_find(reader, placed->place, file);
+    path = path || !placed->symbol->path
+               ? path
+               : files_find(reader, (struct netlist_place){placed->symbol->path, 0}, file);
     struct error error;
     char *text = path ? files_read(reader, placed->place, path, &error) : NULL;
     if (!text) {

@@ -12,13 +12,14 @@ struct node_queue node_queue_create(struct reader *reader)
 
 bool is_power_inductor(const struct element *element)
 {
-    return element->kind == NETWORK_INDUCTOR && !(element->size < POWER_INDUCTANCE);
+    return element->kind == NETWORK_INDUCTOR &&
+           (element->coupled || !(element->size < POWER_INDUCTANCE));
 }
 
 bool is_link(const struct element *element)
 {
     return (element->kind == NETWORK_RESISTOR && element->size <= SHUNT_RESISTANCE) ||
-           (element->kind == NETWORK_INDUCTOR && element->size < POWER_INDUCTANCE) ||
+           (element->kind == NETWORK_INDUCTOR && !is_power_inductor(element)) ||
            (element->kind == NETWORK_VOLTAGE_SOURCE && element->size == 0);
 }
 

@@ -184,17 +184,22 @@ const struct symbol *symbols_find(struct reader *reader, struct netlist_place fr
     if (!symbol) {
         symbol = reader_take(reader, sizeof *symbol);
         reader_define(reader, from.file, NAME_SYMBOL, name, symbol);
-        symbol->path = files_find(reader, from, reader_format(reader, "%s.asy", name));
+        const char *file = reader_format(reader, "%s.asy", name), *base = files_base_name(name);
+        symbol->path = files_find(reader, from, file);
+        /* Another folder's "res" may be any shape. */
+        if (!symbol->path && (base == name || text_begins(name, "Misc") ||
+                              text_begins(name, "Digital") || text_begins(name, "Opamps"))) {
+            take_stock(reader, from, symbol, base);
+        }
+        if (!symbol->path && !symbol->pin_count) {
+            symbol->path = files_find_below(reader, from, file);
+        }
         struct error error;
         char *text = symbol->path ? files_read(reader, from, symbol->path, &error) : NULL;
-        const char *base = files_base_name(name);
         if (text) {
             read_symbol(reader, symbol, text);
         } else if (symbol->path) {
             reader_stop(reader, from, "%s: %s", symbol->path, error.text);
-        } else if (base == name || text_begins(name, "Misc") || text_begins(name, "Digital") ||
-                   text_begins(name, "Opamps")) { /* Another folder's "res" may be any shape. */
-            take_stock(reader, from, symbol, base);
         }
     }
     return symbol->path || symbol->pin_count ? symbol : NULL;

@@ -26,9 +26,12 @@ static bool write_names(const struct netlist_guess *guess, unsigned chosen, bool
                         FILE *file)
 {
     bool any = false;
+    const unsigned lead = guess->opposed >> __builtin_ctz(chosen) & 1U;
     for (size_t n = 0; n < guess->channel_count; n++) {
         const struct netlist_channel *channel = &guess->channels[n];
-        const struct netlist_names names = complements ? channel->complements : channel->switches;
+        const bool opposed = (guess->opposed >> n & 1U) != lead;
+        const struct netlist_names names =
+            complements != opposed ? channel->complements : channel->switches;
         for (size_t i = 0; chosen >> n & 1U && i < names.count; i++) {
             fputs(any ? ", " : complements ? ", complement: [" : "switch: [", file);
             yaml_quote(names.names[i], file);
@@ -90,7 +93,7 @@ static double write_channels(const struct netlist_guess *guess, FILE *file)
         const bool own = !guess->weak[n] && (guess->overlap[n] > USUAL_EDGE ||
                                              guess->start[n] > 0 || guess->end[n] > 0);
         const bool alone = guess->channel_count == 1 && !isnan(frequency) && !own;
-        driven |= (unsigned)(alone || !guess->timed[n]) << n;
+        driven |= (unsigned)(alone || !guess->timed[n] || guess->weak[n]) << n;
     }
     if (guess->channel_count > 0) {
         fprintf(file, "  switching_frequency: %s%s\n",
@@ -99,7 +102,10 @@ static double write_channels(const struct netlist_guess *guess, FILE *file)
     }
     first_scenario_cautions(guess, "  # Beware: ", file);
     if (driven != 0) {
-        fputs("  pwm:\n", file);
+        fputs(driven & (driven - 1)
+                  ? "  pwm:      # joined, since the built-in firmware has one duty\n"
+                  : "  pwm:\n",
+              file);
         write_channel(guess, driven, "  ", file);
     }
     if (guess->channel_count > 1 || (guess->channel_count == 1 && driven == 0)) {
@@ -158,7 +164,11 @@ bool first_scenario_write(const void *context, FILE *file)
     fprintf(file, "format: %d\nduration: %s\nplant:\n", SCENARIO_FORMAT,
             quantity_format(duration, UNIT_SECOND).text);
     write_text("  circuit", first->path, file);
-    write_text("  library", first->library, file);
+    for (size_t n = 0; n < first->libraries.count; n++) {
+        fputs(n ? "    - " : "  library:\n    - ", file);
+        yaml_quote(first->libraries.names[n], file);
+        fputc('\n', file);
+    }
     write_text("  source", is_voltage_source(first->survey, guess->source) ? guess->source : NULL,
                file);
     const double duty = write_channels(guess, file);

@@ -9,7 +9,7 @@
 struct first_scenario {
     const struct netlist *survey; /* read with `survey`; its problems become lines to fill in */
     const char *path;             /* of the circuit, as seen from the scenario */
-    const char *library;          /* likewise; may be NULL */
+    struct netlist_names libraries;
 };
 
 /* Takes a struct first_scenario; fits folder_write(). */

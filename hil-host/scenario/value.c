@@ -42,7 +42,7 @@ struct word setting_range(const struct setting *setting)
         return words_join(setting->type == SETTING_FLAG ? "true|false" : setting->choices);
     }
     if (setting_is_text(setting)) {
-        return words_at("text|a path|names", setting->list ? 2 : setting->type == SETTING_PATH);
+        return words_at("text|a path|names", setting->type == SETTING_PATH ? 1 : 2 * setting->list);
     }
     struct setting number = *setting;
     number.word = NULL;

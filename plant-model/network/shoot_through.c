@@ -45,6 +45,38 @@ static bool is_esr(const struct network_parts *parts, int index)
     return false;
 }
 
+/* However small, a winding is no stray, and nor is what leads from the middle of a half bridge to a
+ * large capacitor: two phases of one converter would seem to short its source. */
+static bool is_choke(const struct network_parts *parts, int index)
+{
+    bool choke = false;
+    for (int n = 0; n < parts->coupling_count; n++) {
+        const int *pair = parts->couplings[n].inductors;
+        choke = choke || pair[0] == index || pair[1] == index;
+    }
+    for (int side = 0; side < 2; side++) {
+        const int *ends = parts->parts[index].nodes;
+        int switches = 0;
+        bool grounded = false;
+        bool smoothed = false;
+        for (const struct network_part *part = parts->parts;
+             part < parts->parts + parts->part_count; part++) {
+            const bool chops = part->kind == NETWORK_SWITCH || part->kind == NETWORK_ONE_WAY_SWITCH;
+            for (int end = 0; end < 2; end++) {
+                const bool leg = chops && part->nodes[end] == ends[side];
+                switches += leg && part->nodes[!end] != NETWORK_GROUND;
+                grounded = grounded || (leg && part->nodes[!end] == NETWORK_GROUND);
+                smoothed =
+                    smoothed ||
+                    (part->kind == NETWORK_CAPACITOR && part->nodes[!end] == NETWORK_GROUND &&
+                     part->nodes[end] == ends[!side] && part->value >= RESERVOIR_CAPACITANCE);
+            }
+        }
+        choke = choke || (switches > 0 && grounded && smoothed);
+    }
+    return choke;
+}
+
 static enum passage passage_of(const struct network *network, const struct key *key, int index)
 {
     const struct network_part *part = &network->parts.parts[index];
@@ -65,8 +97,10 @@ static enum passage passage_of(const struct network *network, const struct key *
     case NETWORK_RESISTOR:
         return part->value <= STRAY_RESISTANCE || is_esr(&network->parts, index) ? RESISTS : BLOCKS;
     case NETWORK_INDUCTOR:
-        return part->value <= STRAY_INDUCTANCE && part->resistance <= STRAY_RESISTANCE ? RESISTS
-                                                                                       : BLOCKS;
+        return part->value <= STRAY_INDUCTANCE && part->resistance <= STRAY_RESISTANCE &&
+                       !is_choke(&network->parts, index)
+                   ? RESISTS
+                   : BLOCKS;
     default:
         return place->ammeter ? WIRE : BLOCKS;
     }

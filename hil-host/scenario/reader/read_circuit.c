@@ -24,7 +24,6 @@ struct wishes {
     const char *origin;
     bool is_text;
     const struct node *source;
-    const char *library;
     const char *first_key; /* of those that need a circuit */
     struct place first_place;
 
@@ -163,6 +162,26 @@ static bool take_part(struct wishes *wishes, const char *key, const char *name,
     return true;
 }
 
+static bool take_libraries(struct wishes *wishes, const struct statement *statement)
+{
+    const struct node *node = statement->node;
+    const char **all = arena_take(wishes->scratch, (node->count + 1) * sizeof *all);
+    size_t count = 0;
+    for (const struct node *item = node->kind == NODE_LIST ? node->first : node; all && item;
+         item = item == node ? NULL : item->next) {
+        if (!node_expect(item, NODE_SCALAR, statement->key, wishes->error)) {
+            return false;
+        }
+        all[count] = draft_path(wishes->draft, statement->origin, item->text);
+        if (!all[count]) {
+            return out_of_memory(wishes->error);
+        }
+        count += item->text[0] != '\0';
+    }
+    wishes->request.folders = (struct netlist_names){all, count};
+    return all || out_of_memory(wishes->error);
+}
+
 static bool take(struct wishes *wishes, const struct statement *statement)
 {
     const char *key = statement->key;
@@ -194,11 +213,7 @@ static bool take(struct wishes *wishes, const struct statement *statement)
     if (strcmp(key, "plant.source") == 0) {
         wishes->source = node;
     } else if (strcmp(key, "plant.library") == 0) {
-        wishes->library = draft_path(wishes->draft, statement->origin, node->text);
-        wishes->request.folders = (struct netlist_names){&wishes->library, node->text[0] != '\0'};
-        if (!wishes->library) {
-            return out_of_memory(wishes->error);
-        }
+        return take_libraries(wishes, statement);
     } else if (strcmp(key, "plant.start") != 0) {
         wishes->file = node;
         wishes->origin = statement->origin;

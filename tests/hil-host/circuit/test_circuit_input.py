@@ -123,3 +123,27 @@ def test_a_missing_model_becomes_a_line_to_fill_in_or_comes_from_the_library(tmp
 def test_what_is_no_circuit_leaves_no_folder(tmp_path):
     done = hil("circuit", tmp_path / "absent.asc", "--out", tmp_path / "first")
     assert done.returncode == 2 and "absent.asc" in done.stderr and not list(tmp_path.iterdir())
+
+
+def test_libraries_may_be_several_and_have_subfolders(tmp_path):
+    text = (SAMPLES / "boost.asc").read_bytes().replace(b"Value ideal", b"Value SS34")
+    assert b"SYMBOL ind " in text
+    (tmp_path / "boost.asc").write_bytes(text.replace(b"SYMBOL ind ", b"SYMBOL Coil "))
+    coil = "Version 4\nSYMATTR Prefix L\nPIN 16 16 NONE 0\nPIN 16 96 NONE 0\n"
+    files = {"one/cmp/standard.dio": ".model SS34 D(Ron=10m Vfwd=.4)\n",
+             "my own/sym/a/b/coil.asy": coil,
+             "my own/odd/res.asy": coil}  # It does not stand in for the stock symbol.
+
+    def listing():
+        for name, content in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(content)
+        return hil("circuit", "boost.asc", "--out", "first", "--library", "one",
+                   "--library", "my own", cwd=tmp_path)
+
+    done = listing()
+    assert done.returncode == 0 and "differs" not in done.stderr
+    assert re.search(r"(?m)^kept +R\w+ +resistor", done.stdout)
+    assert run(tmp_path / "first/scenario.yaml", tmp_path / "out").status == 0
+    files["my own/z/coil.asy"] = coil + "PIN 0 0 NONE 0\n"
+    assert re.search("a/b/coil.asy is read, though .*z/coil.asy differs", listing().stderr)

@@ -50,6 +50,13 @@ def test_a_sound_switch_has_no_such_caveat(tmp_path, text):
     assert done.status == 0 and "shorted" not in done.summary["reason"]
 
 
+def test_a_stray_before_a_clamped_rail_does_not_hide_a_shoot_through(tmp_path):
+    text = BUCK.replace("V1 in 0 24", "V1 raw 0 24\nC0 raw 0 10u\nL0 raw in 20n\nD0 0 in ideal\n"
+                        "R0 raw in 2")
+    path = buck(tmp_path, {"events": [event("1 ms", {"plant.switch": "stuck-closed"})]}, text)
+    assert "shoot-through" in run(path, tmp_path / "out").summary["reason"]
+
+
 STUDIES = [
     lambda key, a, b: {"sweep": {key: [a, b]}},
     lambda key, a, b: {"monte_carlo": {"count": 2, "tolerances": {key: {"from": a, "to": b}}}},
@@ -131,3 +138,14 @@ def test_a_case_that_is_picked_out_of_a_sweep_keeps_the_sweeps_diodes(tmp_path):
     picked = run(path, tmp_path / "out", {"load.current": 1})
     deck = (tmp_path / "deck/simulated.cir").read_text()
     assert re.search(r"\*hil part D2 .*", deck)[0] in (picked.folder / "scenario.yaml").read_text()
+
+
+@pytest.mark.parametrize("more, status", [("", 0), ("K1 L1 L2 -0.3\n", 0),
+                                          ("S5 a 0 g1 0 fet\n", 1)])
+def test_two_phases_with_tiny_inductors_are_no_shoot_through(tmp_path, more, status):
+    text = MODELS + "V1 in 0 12\nC1 out 0 1m\nR1 out 0 0.2\n" + more
+    for n, middle in ((1, "a"), (2, "b")):
+        text += (f"Vg{n} g{n} 0 PULSE(-1 1 {n / 2}u 0 0 0.1u 1u)\nS{n} in {middle} g{n} 0 fet\n"
+                 f"S{n + 2} {middle} 0 0 g{n} fet\nL{n} {middle} out 70n\n")
+    done = run(on_circuit(tmp_path, text, {"duration": "0.2 ms"}), tmp_path / "out")
+    assert (done.status, "shorted" in done.summary["reason"]) == (status, bool(status))

@@ -81,3 +81,38 @@ def test_a_late_start_and_a_count_of_cycles_are_kept(tmp_path, pulse, words, on,
     assert words in done.stderr and words in path.read_text()
     volts = run(path, tmp_path / "out").trace["output_voltage"]
     assert volts[on] > 5 and abs(volts[off]) < 0.1
+
+
+def test_a_count_of_cycles_that_outlasts_the_analysis_is_no_bar_to_a_channel(tmp_path):
+    done, path = first(tmp_path, BUCK + (UPPER + LOWER).replace("10u)", "10u 1000)"))
+    assert "\n  pwm:" in path.read_text() and "pulses of" not in done.stderr
+
+
+def steered(*switches):
+    """Each has a driver that nothing can follow."""
+    return MODELS + "V1 in 0 24\n" + "".join(
+        f"S{n} {ends} g{n} 0 fet\nB{n} g{n} 0 V=V(out)<5\n" for n, ends in enumerate(switches, 1))
+
+
+@pytest.mark.parametrize("text, volts", [
+    (steered("in a", "a 0", "in b", "b 0") + "L1 a out 1u\nR1 out b 10\n", 24),  # a full bridge
+    (steered("in a", "a out", "out b", "b 0") + "C2 a b 10u\nC1 out 0 10u\nR1 out 0 100\n", 12),
+    (steered("in a", "a 0", "in b", "b 0") + "L1 a out 9u\nL2 b out 9u\nC1 out 0 10u\nR1 out 0 1\n", 12),
+    (steered("in a", "a 0") + "L1 a out 9u\nC1 out 0 50u\nRload out c 1\nS9 c 0 h 0 fet\n"
+     "Vh h 0 PULSE(0 1 5m 1n 1n 1)\nR2 out 0 20k\n", 12),  # The load comes only later.
+])
+def test_switches_that_share_one_duty_make_an_output_and_short_nothing(tmp_path, text, volts):
+    done = run(first(tmp_path, text)[1], tmp_path / "out")
+    assert done.status == 0, done.stdout
+    assert abs(done.trace["output_voltage"][-40:]).mean() == pytest.approx(volts, rel=0.15)
+
+
+def test_weak_drives_of_several_legs_get_a_channel(tmp_path):
+    text = BUCK + "S3 in b g3 0 fet\nL2 b out 47u\nD3 0 b ideal\n" + LOWER
+    text += UPPER.replace("(0 1", "(0 0.4") + UPPER.replace("g1", "g3").replace("(0 1 0", "(0 0.4 3u")
+    assert run(first(tmp_path, text)[1], tmp_path / "out").status == 0
+
+
+def test_a_switch_without_its_small_inductance_is_a_caveat(tmp_path):
+    path = first(tmp_path, BUCK.replace("Roff", "Lser=10n Roff") + UPPER + LOWER)[1]
+    assert "S1 is without its Lser of 10 nH" in run(path, tmp_path / "out").summary["reason"]
