@@ -9,6 +9,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.c$")
 add_library(hil_host STATIC ${sources})
 target_compile_definitions(hil_host PUBLIC _GNU_SOURCE HIL_VERSION="${PROJECT_VERSION}")
+# Against Spectre, kernels restrict the prediction of indirect jumps. One in the meters' switch can
+# then cost a third of a lockstep run.
+target_compile_options(hil_host PRIVATE -fno-jump-tables)
 target_link_libraries(hil_host PUBLIC hil_firmware hil_protocol hil_plant PkgConfig::HOST
                                       ${HIL_CIVETWEB} Threads::Threads ${CMAKE_DL_LIBS} rt m)
 

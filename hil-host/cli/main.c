@@ -1,9 +1,12 @@
 /* hil: finds the subcommand and runs it. */
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "hil-host/cli/command.h"
 #include "hil-host/support/interrupt.h"
+
+#define HEAP_KEPT (16 << 20)
 
 extern const struct command command_run, command_check, command_suite, command_hunt, command_merge,
     command_report, command_doctor, command_load, command_export, command_latency, command_replay,
@@ -48,6 +51,10 @@ int main(int argc, char **argv)
     }
     for (const struct command *const *command = commands; *command != NULL; command++) {
         if (strcmp(argv[1], (*command)->name) == 0) {
+            /* Memory that goes back to the kernel interrupts every core of the process, the loop's
+             * too, and costs a page fault when it is needed again. */
+            mallopt(M_MMAP_THRESHOLD, HEAP_KEPT);
+            mallopt(M_TRIM_THRESHOLD, 2 * HEAP_KEPT);
             interrupt_install();
             return command_execute(*command, argc - 2, argv + 2);
         }

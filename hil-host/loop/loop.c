@@ -80,16 +80,16 @@ static void start_channels(struct loop *loop)
 struct loop *loop_create(const struct scenario *scenario, const struct wiring *wiring,
                          struct channel *channel)
 {
-    struct loop *loop = malloc(sizeof *loop);
+    struct loop *loop = calloc(1, sizeof *loop);
     if (loop == NULL) {
         return NULL;
     }
-    explicit_bzero(loop, sizeof *loop); /* Unlike calloc(), this takes the page faults now. */
+    const bool paced = channel->clock->paced;
+    explicit_bzero(loop, paced ? sizeof *loop : 0); /* This takes the page faults now. */
     loop->wiring = *wiring;
     loop->detail_size = detail_size_for(wiring);
     loop->schedule = schedule_create(scenario);
-    loop->stage = power_stage_open(scenario, channel->clock->paced);
-    const bool paced = channel->clock->paced;
+    loop->stage = power_stage_open(scenario, paced);
     if (paced) {
         loop->profiler = profiler_create(scenario->step_ns);
         loop->ledger = ledger_create();
@@ -329,9 +329,10 @@ static void apply_detail(struct loop *loop, const struct reply_detail *detail)
 {
     for (int n = 0; n < loop->wiring.pwm_count; n++) {
         const struct hil_pwm *pwm = &detail->pwm[n];
-        loop_drive(
-            loop, loop->wiring.pwms[n],
-            &(struct pwm_command){pwm->off ? 0 : pwm->duty, pwm->phase, pwm->frequency, pwm->off});
+        struct pwm_command *command = &loop->control.pwms[loop->wiring.pwms[n]];
+        *command =
+            (struct pwm_command){pwm->off ? 0 : pwm->duty, pwm->phase, pwm->frequency, pwm->off};
+        loop->stage->ops->drive(loop->stage, loop->wiring.pwms[n], command);
     }
     if (loop->wiring.variable_count > 0) {
         watch_variables(&loop->watch, detail->carried, detail->variables, loop->step);
@@ -426,6 +427,7 @@ static void call_hooks(struct loop *loop, bool period)
 static void finish(struct loop *loop)
 {
     loop->wall_time = clock_now(loop->clock) - loop->origin;
+    watch_drain(&loop->watch);
     if (rules_are_on(&loop->watch.rules)) {
         rules_finish(&loop->watch.rules, loop->step);
     }

@@ -72,7 +72,7 @@ void watch_init(struct watch *watch, const struct scenario *scenario,
     for (size_t n = 0; n < scenario->expectation_count; n++) {
         const int signal = scenario->expectations[n].signal;
         meter_init(&watch->meters[n], &scenario->expectations[n], &watch->readings[signal],
-                   watch->readings[scenario->signals.rows[signal].target].value);
+                   watch->readings[scenario->signals.rows[signal].target].value, &watch->tape);
         watch->meters[n].sightings = signal_is_variable(&scenario->signals.rows[signal]) ? 0 : -1;
     }
 }
@@ -123,8 +123,17 @@ void watch_disturb(struct watch *watch)
     }
 }
 
+void watch_drain(struct watch *watch)
+{
+    for (size_t n = 0; n < watch->active_count; n++) {
+        meter_observe(watch->active[n], &watch->tape, watch->last_step);
+    }
+    watch->tape.rows = 0;
+}
+
 static void choose_meters(struct watch *watch, int64_t step)
 {
+    watch_drain(watch);
     watch->active_count = 0;
     watch->next_edge = watch->next_close = INT64_MAX;
     for (size_t n = 0; n < watch->scenario->expectation_count; n++) {
@@ -149,13 +158,16 @@ static void choose_meters(struct watch *watch, int64_t step)
 
 void watch_close_windows(struct watch *watch, int64_t step)
 {
+    watch_drain(watch);
+    tape_record(&watch->tape);
     for (size_t n = 0; n < watch->active_count; n++) {
         struct meter *meter = watch->active[n];
         if (meter->expectation->to == step) {
-            meters_observe(&meter, 1, step);
+            meter_observe(meter, &watch->tape, step);
             watch->closed[meter - watch->meters] = true;
         }
     }
+    watch->tape.rows = 0;
     watch->next_edge = step;
 }
 
@@ -168,11 +180,13 @@ static void note_first(int64_t *when, bool happened, int64_t step)
 
 void watch_step(struct watch *watch, int64_t step)
 {
-    watch->last_step = step;
     if (step == watch->next_edge) {
         choose_meters(watch, step);
     }
-    meters_observe(watch->active, watch->active_count, step);
+    watch->last_step = step;
+    if (watch->active_count > 0 && tape_record(&watch->tape)) {
+        watch_drain(watch);
+    }
     if (rules_are_on(&watch->rules) && step > 0) {
         rules_step(&watch->rules);
     }

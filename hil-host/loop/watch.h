@@ -43,6 +43,7 @@ struct watch {
     size_t active_count;
     int64_t next_edge;  /* where a window opens or closes */
     int64_t next_close; /* the first last step of the active ones */
+    struct tape tape;   /* the steps up to last_step that they have yet to take in */
 
     struct variable variables[HIL_VARIABLES_MAX];
     int64_t variable_replies; /* that took effect, and might have carried each */
@@ -83,6 +84,9 @@ void watch_take_row(struct watch *watch, double *cells);
 
 /* Call for every step from 0, in order. */
 void watch_step(struct watch *watch, int64_t step);
+
+/* Call after the last step, before the meters are read. */
+void watch_drain(struct watch *watch);
 
 /* Call for each reply, at the step where it takes effect. */
 void watch_reply(struct watch *watch, const struct hil_reply *reply, int64_t step);

@@ -7,6 +7,8 @@
 #include "hil-host/report/block.h"
 #include "hil-host/report/page.h"
 
+#define CHUNK 49152 /* bytes; a multiple of 3, so that only the last is padded */
+
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "columns are copied from memory");
 
 static void encode_group(char *out, uint32_t group)
@@ -33,18 +35,11 @@ void base64_encode(char *out, const unsigned char *bytes, size_t size)
     }
 }
 
+/* The bytes stay as they are until they are written. */
 static json_t *pack(const void *values, size_t count, size_t width)
 {
-    const size_t length = BASE64_SIZE(count * width);
-    char *text = malloc(length + 1);
-    if (text == NULL) {
-        return NULL;
-    }
-    base64_encode(text, values, count * width);
-    json_t *column =
-        json_pack("{si so}", "width", (int)width, "base64", json_stringn_nocheck(text, length));
-    free(text);
-    return column;
+    return json_pack("{si so}", "width", (int)width, "bytes",
+                     json_stringn_nocheck(count > 0 ? values : "", count * width));
 }
 
 json_t *column_of(const double *values, size_t count)
@@ -79,6 +74,17 @@ static void write_string(const char *text, FILE *file)
     fputc('"', file);
 }
 
+static void write_bytes(const json_t *bytes, FILE *file)
+{
+    char text[BASE64_SIZE(CHUNK)];
+    const size_t length = json_string_length(bytes);
+    for (size_t at = 0; at < length; at += CHUNK) {
+        const size_t size = length - at < CHUNK ? length - at : CHUNK;
+        base64_encode(text, (const unsigned char *)json_string_value(bytes) + at, size);
+        fwrite(text, 1, BASE64_SIZE(size), file);
+    }
+}
+
 static void write_column(json_t *column, json_t *written, FILE *file)
 {
     size_t index = 0;
@@ -87,11 +93,10 @@ static void write_column(json_t *column, json_t *written, FILE *file)
     }
     fprintf(file, "{\"column\":%zu", index);
     if (index == json_array_size(written)) {
-        const json_t *text = json_object_get(column, "base64");
         json_array_append(written, column);
         fprintf(file, ",\"width\":%d,\"base64\":\"",
                 (int)json_integer_value(json_object_get(column, "width")));
-        fwrite(json_string_value(text), 1, json_string_length(text), file);
+        write_bytes(json_object_get(column, "bytes"), file);
         fputc('"', file);
     }
     fputc('}', file);
@@ -111,7 +116,7 @@ void payload_write(json_t *json, json_t *written, FILE *file)
             payload_write(json_array_get(json, n), written, file);
         }
         fputc(']', file);
-    } else if (json_object_get(json, "base64") != NULL) {
+    } else if (json_object_get(json, "bytes") != NULL) {
         write_column(json, written, file);
     } else if (json_is_object(json)) {
         fputc('{', file);

@@ -25,8 +25,10 @@ bool csv_open(struct csv_reader *csv, const char *folder, const char *name, stru
         if (fd >= 0) {
             close(fd);
         }
+        return false;
     }
-    return csv->file != NULL;
+    setvbuf(csv->file, csv->buffer, _IOFBF, sizeof csv->buffer);
+    return true;
 }
 
 void csv_close(struct csv_reader *csv)

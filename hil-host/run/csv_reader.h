@@ -19,6 +19,7 @@ struct csv_reader {
     const char *fields[CSV_COLUMNS_MAX];
     char line[CSV_LINE_MAX];
     char path[PATH_MAX];
+    char buffer[1 << 16]; /* the file's */
 };
 
 /* Never waits on a pipe. Closing is harmless if that failed, and on one that is all zeros. */

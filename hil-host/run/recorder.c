@@ -221,6 +221,7 @@ static bool add(struct recorder *recorder, struct ring *ring, const void *row, s
         return false;
     }
     memcpy(place, row, size);
+    ring_prefetch(ring);
     ring_publish(ring);
     return atomic_load_explicit(&recorder->failure, memory_order_relaxed) == 0;
 }

@@ -104,17 +104,24 @@ json_t *stored_summary(const char *folder, struct error *error)
     return NULL;
 }
 
-static bool load_rest(struct stored_run *run, const char *folder, struct error *error)
+struct scenario *stored_scenario(const char *folder, struct error *error)
 {
     char path[PATH_MAX];
     char rig[PATH_MAX];
+    stored_has(folder, "scenario.yaml", path);
+    const bool has_rig = stored_has(folder, "rig.yaml", rig);
+    return scenario_load(&(struct scenario_source){.path = path, .rig_path = has_rig ? rig : NULL},
+                         error);
+}
+
+static bool load_rest(struct stored_run *run, const char *folder, struct error *error)
+{
+    char path[PATH_MAX];
     /* A run that was killed as it began has only its summary. */
     const bool whole = !field_is(run->summary, "verdict", "invalid") ||
                        field_number(json_object_get(run->summary, "timing"), "steps") > 0;
     if (stored_has(folder, "scenario.yaml", path) || whole) {
-        const bool has_rig = stored_has(folder, "rig.yaml", rig);
-        run->scenario = scenario_load(
-            &(struct scenario_source){.path = path, .rig_path = has_rig ? rig : NULL}, error);
+        run->scenario = stored_scenario(folder, error);
         if (run->scenario == NULL) {
             return false;
         }

@@ -23,6 +23,9 @@ json_t *stored_json(const char *folder, const char *name, struct error *error);
 json_t *stored_result(const char *folder, const char *name, int format, struct error *error);
 json_t *stored_summary(const char *folder, struct error *error);
 
+/* The scenario that a run's folder holds, with its rig. NULL, with an error. */
+struct scenario *stored_scenario(const char *folder, struct error *error);
+
 /* Reads a run's folder. The error names the file that is missing, damaged or too new. */
 bool stored_run_load(struct stored_run *run, const char *folder, struct error *error);
 

@@ -66,7 +66,7 @@ static struct lane *lane_of(struct trial *trial, const struct setting *setting)
         }
     }
     trial->lane_count++;
-    lane->setting = setting;
+    *lane = (struct lane){.setting = setting};
     lane->obstacle_count = obstacles_of(&trial->scenario->rows, setting, lane->obstacles);
     return lane;
 }
@@ -336,7 +336,7 @@ bool effect_judge(struct scenario *scenario, const struct place *places)
                           .settings = scenario->settings,
                           .actions = calloc(count + 1, sizeof *trial.actions),
                           .count = count,
-                          .lanes = calloc(scenario->rows.count, sizeof *trial.lanes)};
+                          .lanes = reallocarray(NULL, scenario->rows.count, sizeof *trial.lanes)};
     size_t corner_count = 0;
     int64_t *corners = schedule_corners(scenario, &corner_count);
     const bool good = trial.schedule && trial.actions && trial.lanes && corners;

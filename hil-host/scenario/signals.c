@@ -139,7 +139,7 @@ struct word signal_words(const struct signal *signal)
 static void add_columns(const struct signal_table *table, int from, int to, bool peaks,
                         struct trace_layout *layout)
 {
-    for (int n = from; n < to; n++) {
+    for (int n = from; n < to && n < table->count; n++) {
         if (!peaks) {
             layout->columns[layout->count++] = (struct trace_column){n, PART_VALUE};
         } else if (signal_has_peaks(&table->rows[n]) || n <= SIGNAL_REGULATED) {

@@ -1,42 +1,39 @@
 /* Numbers as decimal text. */
 #include "hil-host/support/decimal.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#define DIGITS 9
 #define BILLION 1000000000U
+#define EIGHT_DIGITS 100000000U
+#define ZEROS UINT64_C(0x3030303030303030) /* eight characters '0' */
 
-#define TENS(d) d "0" d "1" d "2" d "3" d "4" d "5" d "6" d "7" d "8" d "9"
-static const char pairs[] = TENS("0") TENS("1") TENS("2") TENS("3") TENS("4") TENS("5") TENS("6")
-    TENS("7") TENS("8") TENS("9");
-
-static void put_pair(char *out, size_t value)
+/* The last eight digits, a byte each, with the first in the lowest. Each line halves all the groups
+ * at once, and divides by multiplying. */
+static inline uint64_t spread(uint32_t value)
 {
-    out[0] = pairs[2 * value];
-    out[1] = pairs[2 * value + 1];
+    const uint64_t fours = value % EIGHT_DIGITS / 10000 | (uint64_t)(value % 10000) << 32;
+    const uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x0000007F0000007F);
+    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    const uint64_t tens = twos * 103 >> 10 & UINT64_C(0x000F000F000F000F);
+    return tens | (twos - 10 * tens) << 8;
 }
 
-/* With leading zeros. */
-static void put_nine(char *out, uint32_t value)
+/* Writes all eight, and returns the end of those before any trailing zeros. */
+static char *put_spread(char *out, uint64_t digits)
 {
-    const uint32_t high = value / 10000 % 10000;
-    const uint32_t low = value % 10000;
-    out[0] = (char)('0' + value / 100000000);
-    put_pair(out + 1, high / 100);
-    put_pair(out + 3, high % 100);
-    put_pair(out + 5, low / 100);
-    put_pair(out + 7, low % 100);
+    const uint64_t text = htole64(digits + ZEROS);
+    memcpy(out, &text, sizeof text);
+    return digits == 0 ? out : out + sizeof text - __builtin_clzll(digits) / 8;
 }
 
-/* For text that holds a decimal point. */
-static char *trim(char *end)
+/* Nine digits, without their trailing zeros. */
+static char *put_nine(char *out, uint32_t value)
 {
-    while (end[-1] == '0') {
-        end--;
-    }
-    return end[-1] == '.' ? end - 1 : end;
+    *out = (char)('0' + value / EIGHT_DIGITS);
+    return put_spread(out + 1, spread(value));
 }
 
 char *decimal_real(char *out, double value)
@@ -44,8 +41,11 @@ char *decimal_real(char *out, double value)
     static const double scales[] = {1e12, 1e11, 1e10, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1};
     const double size = fabs(value);
     if (value >= 0 && value < 100 && value == (int)value) { /* Settings and states often are. */
-        put_pair(out, (size_t)value * (value < 10 ? 10 : 1));
-        return out + (value < 10 ? 1 : 2);
+        const int whole = (int)value;
+        *out = (char)('0' + whole / 10);
+        out += whole >= 10;
+        *out = (char)('0' + whole % 10);
+        return out + 1;
     }
     if (!(size >= 1e-4 && size < 9e7)) {
         if (size >= BILLION && size <= UINT32_MAX && value == floor(value)) {
@@ -64,30 +64,27 @@ char *decimal_real(char *out, double value)
     if (exponent < 0) {
         memset(out, '0', 8);
         out[1] = '.';
-        out += 1 - exponent;
-        put_nine(out, digits);
-        return trim(out + DIGITS);
+        return put_nine(out + 1 - exponent, digits);
     }
-    put_nine(out + 1, digits);
-    for (int n = 0; n <= exponent; n++) {
-        out[n] = out[n + 1];
-    }
-    out[exponent + 1] = '.';
-    return trim(out + DIGITS + 1);
+    const uint64_t rest = spread(digits);
+    const uint64_t fraction = rest >> 8 * exponent;
+    *out = (char)('0' + digits / EIGHT_DIGITS);
+    put_spread(out + 1, rest);
+    out += exponent + 1;
+    *out = '.';
+    return fraction == 0 ? out : put_spread(out + 1, fraction);
 }
 
 char *decimal_count(char *out, uint64_t value)
 {
-    char reversed[DECIMAL_MAX];
-    int length = 0;
-    do {
-        reversed[length++] = (char)('0' + value % 10);
-        value /= 10;
-    } while (value != 0);
-    while (length > 0) {
-        *out++ = reversed[--length];
+    char *end = out + 1;
+    for (uint64_t rest = value; rest >= 10; rest /= 10) {
+        end++;
     }
-    return out;
+    for (char *at = end; at > out; value /= 10) {
+        *--at = (char)('0' + value % 10);
+    }
+    return end;
 }
 
 char *decimal_seconds(char *out, int64_t nanoseconds)
@@ -95,8 +92,8 @@ char *decimal_seconds(char *out, int64_t nanoseconds)
     if (nanoseconds < 0) {
         return out;
     }
+    const uint32_t fraction = (uint32_t)((uint64_t)nanoseconds % BILLION);
     out = decimal_count(out, (uint64_t)nanoseconds / BILLION);
-    *out++ = '.';
-    put_nine(out, (uint32_t)((uint64_t)nanoseconds % BILLION));
-    return trim(out + DIGITS);
+    *out = '.';
+    return fraction == 0 ? out : put_nine(out + 1, fraction);
 }

@@ -26,7 +26,7 @@ bool digest_file(uint64_t *digest, const char *path)
     if (file == NULL) {
         return false;
     }
-    char bytes[BUFSIZ];
+    char bytes[1 << 16];
     while (!feof(file) && !ferror(file)) {
         digest_bytes(digest, bytes, fread(bytes, 1, sizeof bytes, file));
     }

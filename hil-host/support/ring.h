@@ -40,6 +40,16 @@ static inline void *ring_claim(struct ring *ring)
     return ring->records + (count & (ring->capacity - 1)) * ring->record_size;
 }
 
+/* Producer: begins to fetch a later record, which the consumer's core was the last to use. */
+static inline void ring_prefetch(const struct ring *ring)
+{
+    const size_t later = atomic_load_explicit(&ring->produced, memory_order_relaxed) + 4;
+    const char *record = ring->records + (later & (ring->capacity - 1)) * ring->record_size;
+    for (size_t at = 0; at < ring->record_size; at += 64) {
+        __builtin_prefetch(record + at, 1);
+    }
+}
+
 /* Producer: hands over the claimed record. */
 static inline void ring_publish(struct ring *ring)
 {

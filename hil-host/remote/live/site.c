@@ -16,7 +16,6 @@
 
 #define THREADS_MAX 32 /* civetweb's workers, and its own few */
 #define REQUESTS_PER_SECOND 200
-#define HEAP_KEPT (16 << 20)
 #define VIEWER_SILENCE (3 * SECOND) /* after which nobody is taken to be watching */
 #define REPORT_PATIENCE (5 * SECOND)
 #define OTHERS_PATIENCE (300 * MILLISECOND) /* once one viewer has the report */
@@ -114,11 +113,7 @@ static struct mg_context *start_server(struct site *site, const char *address)
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
-    /* An arena for each thread would exceed what a run may lock, and giving memory back to the
-     * kernel interrupts every core of the process, the loop's too. */
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, HEAP_KEPT);
-    mallopt(M_TRIM_THRESHOLD, 2 * HEAP_KEPT);
+    mallopt(M_ARENA_MAX, 1); /* One for each thread would exceed what a run may lock. */
     mg_init_library(0);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     struct mg_context *server = mg_start(&callbacks, site, options);

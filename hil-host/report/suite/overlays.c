@@ -81,25 +81,42 @@ static void add_case(const struct overlay *overlay, const struct suite_case *one
     }
 }
 
+/* Reading traces is most of the work, so they are read for the signals that are shown alone. The
+ * first two keep their places. Gives none if the folder has no sound scenario. */
+static void choose_signals(const struct suite_scenario *scenario, const char *folder,
+                           struct signal_table *chosen)
+{
+    struct error ignored;
+    struct scenario *stored = stored_scenario(folder, &ignored);
+    for (int n = 0; stored != NULL && n < stored->signals.count; n++) {
+        if (n <= SIGNAL_REGULATED || is_shown(scenario, &stored->signals.rows[n])) {
+            chosen->rows[chosen->count++] = stored->signals.rows[n];
+        }
+    }
+    scenario_free(stored);
+}
+
 void index_add_overlays(const struct index *index, const struct suite_scenario *scenario)
 {
     struct overlay overlay = {0};
-    for (size_t n = 0; n < scenario->count; n++) {
-        const struct suite_case *one = &scenario->cases[n];
-        struct error ignored;
-        struct stored_run run;
-        if (!case_is_judged(one) || !tracing_is_sample(one) ||
-            !stored_run_load(&run,
-                             path_join(index->folder, case_folder(index->suite, one).text).text,
-                             &ignored)) {
+    struct signal_table signals = {0};
+    for (const struct suite_case *one = scenario->cases; one < scenario->cases + scenario->count;
+         one++) {
+        if (!case_is_judged(one) || !tracing_is_sample(one)) {
             continue;
         }
-        if (run.thin != NULL) {
-            if (overlay.plots[SIGNAL_REGULATED] == NULL) {
-                add_plots(index, scenario, run.thin, &overlay);
-            }
-            add_case(&overlay, one, run.thin);
+        const struct path folder = path_join(index->folder, case_folder(index->suite, one).text);
+        if (signals.count == 0) {
+            choose_signals(scenario, folder.text, &signals);
         }
-        stored_run_unload(&run);
+        struct error ignored;
+        struct thin *thin = signals.count > 0 ? thin_read(folder.text, &signals, &ignored) : NULL;
+        if (thin != NULL) {
+            if (overlay.plots[SIGNAL_REGULATED] == NULL) {
+                add_plots(index, scenario, thin, &overlay);
+            }
+            add_case(&overlay, one, thin);
+        }
+        thin_free(thin);
     }
 }

@@ -2,6 +2,7 @@
 #include "hil-host/study/campaign/pool.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -196,6 +197,7 @@ bool pool_run(const struct pool_client *client, const struct results *results,
     sigaddset(&child_ended, SIGCHLD);
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &child_ended, &pool.usual_mask);
+    malloc_trim(0); /* Each worker would copy the free pages that it comes to use. */
     drive(&pool, slots, &child_ended);
     sigprocmask(SIG_SETMASK, &pool.usual_mask, NULL);
     free(slots);

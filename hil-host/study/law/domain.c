@@ -9,14 +9,15 @@
 #include "hil-host/study/matrix.h"
 
 #define HALVINGS 52
-#define STRIDE 1.01  /* from one voltage of a search to the next */
-#define STRIDES 1400 /* a factor of a million */
+#define CORNER_HALVINGS 26 /* Corners are only drawn, and are many. */
+#define STRIDE 1.01        /* from one voltage of a search to the next */
+#define STRIDES 1400       /* a factor of a million */
 #define ARCS ((DOMAIN_CORNERS - 1) / 2)
 
 struct search {
     const struct energy *energy;
     double level;
-    double radius;
+    double radius; /* of the circle on which corners are sought; 0: none are */
 };
 
 typedef bool predicate(const struct search *search, double x);
@@ -24,7 +25,7 @@ typedef bool predicate(const struct search *search, double x);
 /* The last x on the way from `inside` to `outside` for which the predicate holds. */
 static double bisect(const struct search *search, predicate *holds, double inside, double outside)
 {
-    for (int n = 0; n < HALVINGS; n++) {
+    for (int n = 0; n < (search->radius > 0 ? CORNER_HALVINGS : HALVINGS); n++) {
         const double middle = (inside + outside) / 2;
         *(holds(search, middle) ? &inside : &outside) = middle;
     }

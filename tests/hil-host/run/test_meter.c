@@ -29,13 +29,17 @@ static double measure(struct expectation expectation, double (*voltage)(double t
     struct extremes peaks;
     const double reference = 10;
     struct meter meter;
+    struct tape tape = {0};
     meter_init(&meter, &expectation, &(struct reading){&value, &peaks.low, &peaks.high, NULL, NULL},
-               &reference);
+               &reference, &tape);
     for (int64_t step = expectation.from; step <= STEPS && step <= expectation.to; step++) {
         value = voltage((double)step / STEPS);
         peaks.low = value - ripple;
         peaks.high = value + ripple;
-        meters_observe(&(struct meter *){&meter}, 1, step);
+        if (tape_record(&tape) || step == expectation.to || step == STEPS) {
+            meter_observe(&meter, &tape, step);
+            tape.rows = 0;
+        }
     }
     return meter_value(&meter, STEPS, MILLISECOND, &why);
 }
