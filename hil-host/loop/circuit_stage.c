@@ -116,6 +116,10 @@ static const char *turn_knobs(struct circuit_stage *own, bool *changed)
         } else if (knob->kind == KNOB_DEAD_TIME) {
             position->turned = position->wanted;
             refusal = network_set_dead_time(own->network, knob->index, position->turned);
+        } else if (knob->kind == KNOB_COUPLING) {
+            position->turned = position->wanted;
+            refusal = network_set_coupling(own->network, knob->index, position->turned);
+            *changed = true;
         } else {
             refusal = change_part(own, knob->index);
             *changed = true;
@@ -206,9 +210,10 @@ static const struct power_stage_ops ops = {configure, drive, step, close_stage};
 
 static bool is_costly(const struct knob *knob, const struct network_part *part)
 {
-    return knob->kind == KNOB_PART && part->kind != NETWORK_LOAD &&
-           !words_contain("voltage|current|amplitude|frequency|irradiance|state_of_charge",
-                          knob->key->name);
+    return knob->kind == KNOB_COUPLING ||
+           (knob->kind == KNOB_PART && part->kind != NETWORK_LOAD &&
+            !words_contain("voltage|current|amplitude|frequency|irradiance|state_of_charge",
+                           knob->key->name));
 }
 
 static void begin(struct circuit_stage *own)

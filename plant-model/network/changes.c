@@ -1,5 +1,6 @@
 /* Changes parts and drives between two steps. */
 #include <stddef.h>
+#include <string.h>
 
 #include "plant-model/network/curves.h"
 #include "plant-model/network/equations.h"
@@ -113,17 +114,29 @@ const char *network_set_part(struct network *network, int index, const struct ne
     return NULL;
 }
 
+/* The pairs of one K change together, since only together need they be real windings. */
+static void couple(struct network_parts *parts, int index, double factor)
+{
+    const char *name = parts->coupling_names[index];
+    for (int n = 0; n < parts->coupling_count; n++) {
+        if (n == index || (*name && strcmp(parts->coupling_names[n], name) == 0)) {
+            parts->couplings[n].factor = factor;
+        }
+    }
+}
+
 const char *network_set_coupling(struct network *network, int index, double factor)
 {
     if (index < 0 || index >= network->parts.coupling_count) {
         return "the circuit has no such coupling";
     }
-    double *kept = &network->parts.couplings[index].factor;
-    const double old = *kept;
-    *kept = factor;
+    const double old = network->parts.couplings[index].factor;
     int part;
+    couple(&network->parts, index, factor);
     const char *reason = refusal_of_couplings(&network->parts, &part);
-    *kept = reason ? old : factor;
+    if (reason) {
+        couple(&network->parts, index, old);
+    }
     set_edition(&network->run, start_edition(network));
     return reason;
 }

@@ -146,6 +146,8 @@ bool network_part_can_become(const struct network_part *part, const struct netwo
  * value, and a fault, needs tables of its own, which are built when first needed and kept while
  * there is room. Capacitors keep their voltages and inductors their currents.
  *
+ * The pairs that share a coupling's name change with it.
+ *
  * What a part is made of is fixed at creation: its kind and nodes, and whether it has a wave, a
  * body diode, saturation, series inductance, parallel capacitance or each rating. To add one later,
  * start with a sine of no amplitude, an infinite rating and so on. */

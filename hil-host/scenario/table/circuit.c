@@ -60,7 +60,7 @@ static const struct setting part[] = {
     {PART("inductance"), REAL(UNIT_HENRY, 1e-15, 1e3), LIVE, .help = "A change keeps the current."},
     {PART("capacitance"), REAL(UNIT_FARAD, 1e-15, 1e4), LIVE,
      .help = "A change keeps the voltage."},
-    {PART("coupling"), REAL(UNIT_NONE, -1, 1), .help = "A K's factor."},
+    {PART("coupling"), REAL(UNIT_NONE, -1, 1), LIVE, .help = "A K's factor."},
     {PART("initial_current"), REAL(UNIT_AMPERE, -1e6, 1e6), .help = "An inductor's IC."},
     {PART("initial_voltage"), REAL(UNIT_VOLT, -1e6, 1e6), .help = "A capacitor's IC."},
     {PART("saturation.current"), REAL(UNIT_AMPERE, 0, 1e6), LIVE,

@@ -42,7 +42,7 @@ def test_another_board_takes_the_place_of_the_one_that_is_extended(tmp_path):
     stored = (tmp_path / "out/scenario.yaml").read_text()
     assert "parts.L1.inductance: 300 uH" in stored and "duration: 1 ms" in stored
     assert "plant.parts.C1.capacitance: {from: 1.104 mF" in stored  # the inherited tolerance
-    assert "duration: a file for --board has none" in refusal(path, "--board", buck(tmp_path / "out"))
+    assert "a file for --board has none" in refusal(path, "--board", buck(tmp_path / "out"))
     assert "extends no board" in refusal(buck(tmp_path), *board[1:])
 
 

@@ -19,7 +19,7 @@ def at_1ms(changes):
 @pytest.mark.parametrize("content, message", [
     ({"plant.circuit": "absent.cir"}, "test.yaml:2:.*absent.cir"),
     ({**NO_CURRENT, "plant.inductance": "1 mH"}, "test.yaml.*plant.parts.NAME.inductance"),
-    ({"plant.inductance": 1, "plant.parts.L1.inductance": 1}, "gives plant.parts.L1.inductance too"),
+    ({"plant.inductance": 1, "plant.parts.L1.inductance": 1}, "gives .*L1.inductance too"),
     ({"plant.parts": {"r1": {"resistance": 1}, "R1": {"fault": "open"}}}, "this is the r1 of line"),
     (at_1ms({"plant.diode_drop": 1}), "plant.parts.NAME.drop"),
     ({"sweep": {"plant.switch_resistance": [1e-3, 2e-3]}}, "not plain which part"),

@@ -211,3 +211,17 @@ def test_a_suite_varies_parts_and_knows_when_the_circuit_changed(tmp_path):
     before = suite.header["plan_digest"]
     (tmp_path / "circuit.cir").write_text("title\n" + BUCK.replace("out 47u", "out 48u"))
     assert hil(*arguments).returncode == 0 and suite.header["plan_digest"] != before
+
+
+@pytest.mark.parametrize("ramp", [{}, {"over": "0.5 ms"}])
+def test_an_event_changes_a_coupling_of_three_windings(tmp_path, ramp):
+    text = ("V1 a 0 SIN(0 10 10k)\nL1 a 0 1m\nL2 out 0 4m\nR2 out 0 1Meg\nL3 x 0 1m\nR3 x 0 1Meg\n"
+            "K1 L1 L2 L3 1\n")
+    peak = {"metric": "max", "max": 99}
+    path = on_circuit(tmp_path, text, {
+        "duration": "3 ms", "plant.signals.output_voltage": "V(out)",
+        "events": [{**event("1 ms", {"plant.parts.K1.coupling": 0.6}), **ramp}],
+        "expect": [{**peak, "to": "1 ms"}, {**peak, "from": "2 ms"}]})
+    done = run(path, tmp_path / "out")
+    assert done.values == approx([20, 12], rel=1e-3)
+    assert run(done.folder / "scenario.yaml", tmp_path / "again").values == done.values

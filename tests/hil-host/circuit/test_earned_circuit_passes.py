@@ -25,7 +25,8 @@ def test_one_switch_alone_that_shorts_a_store(tmp_path, text, amperes):
     def outcome(content):
         path = on_circuit(tmp_path, MODELS + TIMED + text, {"duration": "1 ms", **content})
         done = run(path, tmp_path / "out")
-        return done.status, re.search(r"S1 shorted [CV]1 at .* about (\d+) A", done.summary["reason"])
+        reason = done.summary["reason"]
+        return done.status, re.search(r"S1 shorted [CV]1 at .* about (\d+) A", reason)
 
     for content, status in ((DRIVEN, 1), ({}, 0)):  # The file's own drive may be a test of a short.
         found, named = outcome(content)
@@ -39,7 +40,8 @@ def test_one_switch_alone_that_shorts_a_store(tmp_path, text, amperes):
     "V1 in 0 48\nL1 in sw 10u\nS1 sw 0 g 0 fet\nD1 sw k ideal\nL2 k out 10n\nR2 k out 5\n"
     "C1 out 0 100u\nR1 out 0 1\n",
     # an inductor as small as a stray
-    "V1 in 0 5\nS1 in sw g 0 fet\nS2 sw 0 h 0 fet\nL1 sw out 100n\nC1 out 0 1m IC=2.5\nR1 out 0 1\n",
+    "V1 in 0 5\nS1 in sw g 0 fet\nS2 sw 0 h 0 fet\nL1 sw out 100n\n"
+    "C1 out 0 1m IC=2.5\nR1 out 0 1\n",
     FILLED + "C1 a 0 10n\n",
 ])
 def test_a_sound_switch_has_no_such_caveat(tmp_path, text):
@@ -124,7 +126,8 @@ def test_a_mosfet_that_may_limit_its_current_is_a_caveat(tmp_path, text, linear)
     {"plant.parts.R1": {"kind": "load", "current": 20}},
 ])
 def test_a_diode_is_its_tangent_at_the_scenarios_load(tmp_path, content):
-    path = on_circuit(tmp_path, "V1 in 0 12\nD1 in out d\nC1 out 0 1u\nR1 out 0 1k\n.model d D(N=2)\n", {
+    text = "V1 in 0 12\nD1 in out d\nC1 out 0 1u\nR1 out 0 1k\n.model d D(N=2)\n"
+    path = on_circuit(tmp_path, text, {
         "duration": "1 ms", "plant.signals.output_voltage": "V(out)", **content})
     last = run(path, tmp_path / "out").trace[-1]
     shockley = 2 * 0.025865 * np.log(last["load_current"] / 1e-14)
@@ -132,7 +135,8 @@ def test_a_diode_is_its_tangent_at_the_scenarios_load(tmp_path, content):
 
 
 def test_a_case_that_is_picked_out_of_a_sweep_keeps_the_sweeps_diodes(tmp_path):
-    path = buck(tmp_path, {"sweep": {"load.current": [1, 32]}}, BUCK.replace("Ron=10m Vfwd=0.5", ""))
+    text = BUCK.replace("Ron=10m Vfwd=0.5", "")
+    path = buck(tmp_path, {"sweep": {"load.current": [1, 32]}}, text)
     listed = hil("circuit", path, "--out", tmp_path / "deck")
     assert "typical_current of 40 A" in listed.stdout  # with the 8 A of the file's resistor
     picked = run(path, tmp_path / "out", {"load.current": 1})

@@ -97,7 +97,8 @@ def steered(*switches):
 @pytest.mark.parametrize("text, volts", [
     (steered("in a", "a 0", "in b", "b 0") + "L1 a out 1u\nR1 out b 10\n", 24),  # a full bridge
     (steered("in a", "a out", "out b", "b 0") + "C2 a b 10u\nC1 out 0 10u\nR1 out 0 100\n", 12),
-    (steered("in a", "a 0", "in b", "b 0") + "L1 a out 9u\nL2 b out 9u\nC1 out 0 10u\nR1 out 0 1\n", 12),
+    (steered("in a", "a 0", "in b", "b 0")
+     + "L1 a out 9u\nL2 b out 9u\nC1 out 0 10u\nR1 out 0 1\n", 12),
     (steered("in a", "a 0") + "L1 a out 9u\nC1 out 0 50u\nRload out c 1\nS9 c 0 h 0 fet\n"
      "Vh h 0 PULSE(0 1 5m 1n 1n 1)\nR2 out 0 20k\n", 12),  # The load comes only later.
 ])
@@ -109,7 +110,8 @@ def test_switches_that_share_one_duty_make_an_output_and_short_nothing(tmp_path,
 
 def test_weak_drives_of_several_legs_get_a_channel(tmp_path):
     text = BUCK + "S3 in b g3 0 fet\nL2 b out 47u\nD3 0 b ideal\n" + LOWER
-    text += UPPER.replace("(0 1", "(0 0.4") + UPPER.replace("g1", "g3").replace("(0 1 0", "(0 0.4 3u")
+    text += UPPER.replace("(0 1", "(0 0.4")
+    text += UPPER.replace("g1", "g3").replace("(0 1 0", "(0 0.4 3u")
     assert run(first(tmp_path, text)[1], tmp_path / "out").status == 0
 
 
