@@ -15,6 +15,8 @@
 #define SCENARIO_FILE "scenario.yaml"
 #define OLD_FILE SCENARIO_FILE ".old"
 #define DECK_FILE "simulated.cir"
+#define PROJECT_FOLDERS "sym|lib|libs|library|symbols|models"
+#define PROJECT_LEVELS 6
 
 static void describe_part(const struct network_part *part, struct error *text)
 {
@@ -224,8 +226,49 @@ static int write_first(const struct arguments *arguments, const struct netlist *
     return status;
 }
 
-static int circuit(const struct arguments *arguments)
+static struct netlist *read_survey(const struct arguments *arguments, size_t libraries)
 {
+    const struct netlist_request request = {.folders = {arguments->libraries, libraries},
+                                            .survey = true};
+    return netlist_read(arguments->operands[0], &request);
+}
+
+/* A project often keeps its symbols and models beside a folder above the circuit. The nearest such
+ * folder that mends something becomes one more library, which `found` then holds. */
+static struct netlist *survey_project(struct arguments *arguments, char found[PATH_MAX])
+{
+    struct netlist *survey = read_survey(arguments, arguments->library_count);
+    char above[PATH_MAX];
+    if (survey == NULL || !lacks_a_file(survey) ||
+        realpath(arguments->operands[0], above) == NULL) {
+        return survey;
+    }
+    arguments->libraries[arguments->library_count] = found;
+    for (int level = 0; level < PROJECT_LEVELS && strrchr(above, '/') > above; level++) {
+        *strrchr(above, '/') = '\0';
+        for (int n = 0; n < words_count(PROJECT_FOLDERS); n++) {
+            snprintf(found, PATH_MAX, "%.4000s/%.20s", above, words_at(PROJECT_FOLDERS, n).text);
+            struct netlist *other = access(found, X_OK) == 0
+                                        ? read_survey(arguments, arguments->library_count + 1)
+                                        : NULL;
+            if (other != NULL && other->entry_count > 0 &&
+                other->problem_count < survey->problem_count) {
+                print_line(PRINT_LABEL "%s has what the file lacks", "Library", found);
+                arguments->library_count++;
+                netlist_free(survey);
+                return other;
+            }
+            netlist_free(other);
+        }
+    }
+    return survey;
+}
+
+static int circuit(const struct arguments *given)
+{
+    struct arguments own = *given; /* Its list of libraries has room, since FILE is none. */
+    const struct arguments *arguments = &own;
+    char found[PATH_MAX];
     static const char *const names[] = {SCENARIO_FILE, OLD_FILE, DECK_FILE, NULL};
     const char *path = arguments->operands[0];
     const char *dot = strrchr(path, '.');
@@ -234,9 +277,7 @@ static int circuit(const struct arguments *arguments)
     }
     struct error error = {"out of memory"};
     struct folder folder;
-    const struct netlist_request request = {
-        .folders = {arguments->libraries, arguments->library_count}, .survey = true};
-    struct netlist *survey = netlist_read(path, &request);
+    struct netlist *survey = survey_project(&own, found);
     int status = EXIT_USAGE;
     if (survey != NULL && survey->entry_count == 0) {
         print_messages("", survey->problems, survey->problem_count);

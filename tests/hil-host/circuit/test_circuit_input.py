@@ -147,3 +147,16 @@ def test_libraries_may_be_several_and_have_subfolders(tmp_path):
     assert run(tmp_path / "first/scenario.yaml", tmp_path / "out").status == 0
     files["my own/z/coil.asy"] = coil + "PIN 0 0 NONE 0\n"
     assert re.search("a/b/coil.asy is read, though .*z/coil.asy differs", listing().stderr)
+
+
+def test_a_projects_own_library_is_found_and_named(tmp_path):
+    (tmp_path / "lib").mkdir()  # It has nothing of use.
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models/parts.lib").write_text(".model SS34 D(Ron=10m Vfwd=.4)\n")
+    (tmp_path / "boards/a").mkdir(parents=True)
+    path = tmp_path / "boards/a/a.cir"
+    path.write_text("title\nV1 a 0 5\nD1 a out SS34\nR1 out 0 1\n.lib C:\\me\\parts.lib\n")
+    done = hil("circuit", path, "--out", tmp_path / "first")
+    assert done.returncode == 0 and re.search("Library .*/models has", done.stdout)
+    volts = run(tmp_path / "first/scenario.yaml", tmp_path / "out").trace["output_voltage"]
+    assert volts[-1] == pytest.approx(4.6 / 1.01)
