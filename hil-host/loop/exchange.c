@@ -395,6 +395,23 @@ static void send_command(struct exchanges *exchanges, const struct hil_service *
     }
 }
 
+/* Drops a sample that would complete a false frame. */
+static void forestall_alias(struct exchanges *exchanges, struct exchange *exchange,
+                            const uint16_t *codes, const struct hil_service *setting)
+{
+    struct frame_fate *fate = &exchange->fate.sample;
+    const bool rides = exchanges->channel->settings_ride && !fate->corrupted;
+    uint16_t words[HIL_SAMPLE_WORDS_MAX];
+    const unsigned count = build_sample(&exchanges->channel->layout, exchange->row.number, codes,
+                                        rides ? setting : NULL, words);
+    if (fate->corrupted) {
+        flip_bit(words, count, fate->place);
+    }
+    if (!fault_is_harmless(&exchanges->twin, words, count, !fate->corrupted)) {
+        *fate = (struct frame_fate){.dropped = true};
+    }
+}
+
 /* Link faults strike samples and replies, never settings. */
 void exchanges_send(struct exchanges *exchanges, const uint16_t *codes, const struct fate *fate,
                     int64_t time, int64_t lateness)
@@ -406,16 +423,23 @@ void exchanges_send(struct exchanges *exchanges, const uint16_t *codes, const st
         .number = number, .time = time, .lateness = lateness, .round_trip = -1};
     exchange->fate = *fate;
     exchange->answered = false;
-    count_fate(exchanges->channel, &fate->sample);
 
     struct hil_service setting;
     const bool due = (download->changed || download->queued > 0) &&
                      download_next(download, exchanges->settings, &setting);
+    const bool adrift = exchanges->twin.length > 0 || exchanges->twin.hunting;
+    if (!fate->sample.dropped && (fate->sample.corrupted || adrift)) {
+        if (!adrift) {
+            hil_parser_expect(&exchanges->twin, &exchanges->channel->layout);
+        }
+        forestall_alias(exchanges, exchange, codes, due ? &setting : NULL);
+    }
+    count_fate(exchanges->channel, &exchange->fate.sample);
     bool gone = false;
     if (fate->mishap == MISHAP_SAMPLE_LOST) {
         exchange->row.outcome = OUTCOME_MISSED;
         exchanges->missed_replies++;
-    } else if (fate_spares(&fate->sample)) {
+    } else if (fate_spares(&exchange->fate.sample)) {
         gone = send_sound(exchanges, exchange, codes, due ? &setting : NULL);
     } else {
         gone = send_spoilt(exchanges, exchange, codes, due ? &setting : NULL);

@@ -55,7 +55,8 @@ struct exchanges {
     unsigned newest_words;
     int64_t sent_at[HIL_SEQUENCE_MASK + 1];
 
-    int64_t missing_since; /* the first exchange of a run of misses, or -1 */
+    int64_t missing_since;  /* the first exchange of a run of misses, or -1 */
+    struct hil_parser twin; /* of the board's, from a corrupted sample to the next sound one */
     bool fault_silenced; /* A link fault has kept the firmware without samples since its last reply.
                           */
     int64_t unfed;       /* samples in a row that link faults have kept from the firmware */

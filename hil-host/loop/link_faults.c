@@ -2,7 +2,7 @@
 #include "hil-host/loop/link_faults.h"
 
 #include <math.h>
-#include <stddef.h>
+#include <string.h>
 
 #include "plant-model/random.h"
 
@@ -51,6 +51,21 @@ struct fate fate_draw(const struct settings *settings, int64_t exchange)
         fate.extra_steps = llround((faults->delay + jitter) / settings->plant.step);
     }
     return fate;
+}
+
+bool fault_is_harmless(struct hil_parser *twin, const uint16_t *words, unsigned count, bool sound)
+{
+    struct hil_parser trial = *twin;
+    hil_octet octets[HIL_FRAME_OCTETS_MAX];
+    const hil_octet *next = octets;
+    const hil_octet *const end = octets + count * sizeof *words;
+    hil_words_encode(words, octets, count);
+    if (hil_parser_find(&trial, &next, end) &&
+        !(sound && next == end && memcmp(trial.words, words, count * sizeof *words) == 0)) {
+        return false;
+    }
+    *twin = trial;
+    return true;
 }
 
 void fault_tally_update(struct fault_tally *tally, const struct link_faults *faults,

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include "hil-host/scenario/settings.h"
+#include "protocol/parser.h"
 
 struct frame_fate {
     bool dropped;
@@ -45,6 +46,12 @@ struct fault_tally {
  * drops, corruptions and repeats so far. */
 void fault_tally_update(struct fault_tally *tally, const struct link_faults *faults,
                         const int64_t strikes[3], int64_t samples, int64_t step);
+
+/* After damage a board looks for a frame at every octet, and now and then garbage passes the CRC.
+ * That would be the rig's doing, and no fault that the scenario asked for. So `twin` is given what
+ * the board's parser will get. False, with `twin` unchanged, if it finds a frame other than the
+ * `sound` one in these words. */
+bool fault_is_harmless(struct hil_parser *twin, const uint16_t *words, unsigned count, bool sound);
 
 struct fate fate_draw(const struct settings *settings, int64_t exchange);
 

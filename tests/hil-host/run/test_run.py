@@ -191,3 +191,12 @@ def test_a_run_of_a_sweep_says_that_it_left_the_cases_out(tmp_path):
     result = run(path, tmp_path / "out")
     assert "`hil suite` runs the 3 cases" in result.stderr
     assert any("only the nominal case" in warning for warning in result.summary["warnings"])
+
+
+def test_corruption_never_becomes_a_frame_that_the_board_believes(tmp_path):
+    """Among 180,000 damaged samples, some stretch of garbage passes a 16-bit CRC."""
+    settings = {"duration": 60, "link.corrupt": 0.3, "controller.link_timeout": "none"}
+    result = run(scenario(tmp_path, {**settings, "record.every": 1}), tmp_path / "out")
+    link = result.summary["link"]
+    assert result.status == 0 and 0 < link["injected_drops"] < 100
+    assert link["stale"] == link["retries"] == link["target_repeated"] == 0
