@@ -59,6 +59,7 @@ class Starter:
         self._troubles: list[str] = []
         self._caveats: list[str] = []
         self.reports: list[Path] = []
+        self.failed = False
 
     def __call__(self, scenario: PathLike, set: Mapping[str, Value] | None = None,
                  watch: int | str | None = None) -> Run:
@@ -83,6 +84,7 @@ class Starter:
             run = self._unjudged.pop(0)
             try:
                 result = run.stop() if early else run.finish()
+                self.failed |= result.verdict == "fail"
                 if not result.passed:
                     troubles.append(f"the run's verdict is {result.verdict}: {result.reason}\n"
                                     f"report: {result.report}")
@@ -125,6 +127,8 @@ def pytest_runtest_makereport(item: pytest.Item,
     if STARTER in item.stash and call.excinfo is not None:
         starter = item.stash[STARTER]
         lines = starter.end(early=True)
+        if starter.failed and report.skipped and not hasattr(report, "wasxfail"):
+            report.outcome, report.longrepr = "failed", "\n".join(["skipped too late", *lines])
         told = "\n".join([str(report.longrepr), *lines])
         lines += [f"report: {path}" for path in starter.reports if str(path) not in told]
         if lines and hasattr(report.longrepr, "addsection"):

@@ -82,3 +82,15 @@ def test_the_manuals_example_with_what_pip_installs(tmp_path):
     assert done.returncode == 0 and "2 passed" in done.stdout, done.stdout
     rigs = list(tmp_path.glob("examples/pytest/runs/pytest/*/rig.yaml"))
     assert len(rigs) == 2 and all("pty" in path.read_text() for path in rigs)
+
+
+def test_a_skip_does_not_hide_a_failed_run(tmp_path):
+    (tmp_path / "test_it.py").write_text(f"""
+import pytest
+
+@pytest.mark.parametrize("rating", [1, 100])
+def test_it(hil_start, rating):
+    hil_start({str(BOOST)!r}, {{"plant.ratings.current": rating}}).finish()
+    pytest.skip()
+""")
+    assert "1 failed, 1 skipped" in pytest_in(tmp_path, "-p", "hil.pytest_plugin").stdout
