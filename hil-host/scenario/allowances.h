@@ -20,6 +20,7 @@ struct allowances {
     int current_samples;
     int voltage_samples;
     double give_up;
+    double ride_through;
     double link_loss;
     double sensor_gain;
     double sensor_offset;

@@ -112,6 +112,26 @@ def test_a_silence_is_a_cause_only_past_the_timeout(tmp_path, gap, trips):
     assert run.status == 0 and rules(run)["link-trip"]["tested"] == trips
 
 
+def test_a_collapse_is_a_cause_only_after_the_ride_through(tmp_path):
+    """The test firmware gives up after 40 ms below half of its reference."""
+    content = story(0.2, event(0.05, "load.resistance", 2.5), controller__collapse_timeout=1)
+    assert play(tmp_path, content, "none").status == 0
+    run = play(tmp_path, content, "none", {"allowances.ride_through": "60 ms"})
+    assert run.status == 1 and "sooner than ride_through" in run.summary["reason"]
+
+
+@pytest.mark.parametrize("samples, status", [(1, 1), (2, 0)])
+def test_one_wrong_sample_is_no_cause_for_a_trip(tmp_path, samples, status):
+    content = story(0.1, event(0.05, "sensors.voltage.offset", -3, for_=samples * 100e-6))
+    assert play(tmp_path, content, "trip-on-spike").status == status
+
+
+def test_a_stuck_sensor_may_hide_an_over_voltage_only_briefly(tmp_path):
+    stuck, drop = event(0.05, "sensors.voltage.stuck", True), event(0.051, "load.power", 2)
+    run = play(tmp_path, story(0.1, stuck, drop, plant__ratings__voltage="none"), "no-frozen-check")
+    assert run.status == 1 and "past trip.voltage" in run.summary["reason"]
+
+
 def test_a_setting_that_moves_the_output_is_a_bump(tmp_path):
     content = story(0.3, event(0.2, "controller.gamma", 150))
     assert rules(play(tmp_path, content))["no-bump"]["tested"]

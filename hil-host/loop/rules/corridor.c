@@ -7,7 +7,6 @@
 #define LIGHT_STRETCH 5.0  /* of the settling time, at no load */
 #define SLOWEST 0.5        /* of the soft start's slope, and of what the spare current allows */
 #define STEP_OVERSHOOT 0.1 /* of a step of the reference */
-#define LIGHT 0.04         /* of the usable current: a load that light makes it discontinuous */
 #define REST_GAIN 0.01
 #define SWING_PERIODS 200
 
@@ -40,14 +39,15 @@ static void begin_start(struct corridor *corridor, const struct situation *situa
 
 /* An overshoot is charge that came too late to stop. So at a low reference it is no smaller, but
  * larger by as much as the converter then gives more current. */
-static double ceiling_of(const struct corridor *corridor, const struct situation *situation)
+static double ceiling_of(const struct situation *situation)
 {
-    double more = 1;
-    if (situation->modelled && situation->target < corridor->highest) {
+    double more = sqrt(situation->highest / situation->target); /* as in a buck-boost, roughly */
+    if (situation->modelled) {
         more = capability_at(situation->settings, situation->target, situation->usable).most /
-               capability_at(situation->settings, corridor->highest, situation->usable).most;
+               capability_at(situation->settings, situation->highest, situation->usable).most;
     }
-    return situation->allow->overshoot * corridor->highest * (more > 1 && more < 2 ? more : 1);
+    return situation->allow->overshoot * situation->highest *
+           (situation->target < situation->highest && more > 1 && more < 2 ? more : 1);
 }
 
 void corridor_init(struct corridor *corridor, const struct situation *situation,
@@ -61,13 +61,7 @@ void corridor_init(struct corridor *corridor, const struct situation *situation,
                                            situation->response / situation->capacitance,
                                   .swing = EXTREMES_NONE};
     corridor->surge = corridor->slack;
-    const struct envelope *envelope = &situation->scenario->envelope;
-    for (size_t n = 0; n < envelope->count; n++) {
-        if (envelope->ranges[n].setting->offset == SETTING_AT(controller.reference)) {
-            corridor->highest = envelope->ranges[n].to;
-        }
-    }
-    corridor->ceiling = ceiling_of(corridor, situation);
+    corridor->ceiling = ceiling_of(situation);
     begin_start(corridor, situation, first);
 }
 
@@ -87,13 +81,10 @@ static void widen(struct corridor *corridor, struct situation *situation,
     const double band = situation->allow->regulation * target;
     const double stepped = fabs(target - corridor->target);
     const double added = situation->jolt * per_amp + STEP_OVERSHOOT * stepped;
-    corridor->slack = kept * corridor->slack + added;
-    corridor->slack = situation->modelled
-                          ? corridor->slack
-                          : lesser(corridor->slack, situation->allow->overshoot * target);
+    corridor->slack = lesser(kept * corridor->slack + added, situation->widest);
     corridor->surge = lesser(kept * corridor->surge + added, corridor->slack);
     corridor->sunk = greater(target - period->voltage, kept * corridor->sunk);
-    corridor->ceiling = stepped > 0 ? ceiling_of(corridor, situation) : corridor->ceiling;
+    corridor->ceiling = stepped > 0 ? ceiling_of(situation) : corridor->ceiling;
     corridor->target = target;
     situation->jolt = 0;
     /* A slow drift is no upset: its slack stays small. */
@@ -128,7 +119,7 @@ static void close_in(struct corridor *corridor, const struct situation *situatio
         /* On its way up, a loop has yet to learn of the load. */
         corridor->slack =
             greater(lesser(situation->drawn * situation->response / situation->capacitance,
-                           situation->modelled ? INFINITY : situation->allow->overshoot * target),
+                           situation->widest),
                     corridor->slack);
         corridor->calm = 0;
     } else if (corridor->descent > target + transient && drained > fall) {
@@ -151,8 +142,7 @@ static void note(struct score *score, enum rule rule, const struct corridor *cor
 /* Under a diode such a converter runs on single pulses, and cannot take one back. */
 static bool is_light(const struct situation *situation)
 {
-    return situation->modelled && situation->settings->plant.rectifier == PLANT_DIODE &&
-           situation->load < LIGHT * situation->usable;
+    return situation->light && situation->settings->plant.rectifier == PLANT_DIODE;
 }
 
 static void judge_overshoot(struct corridor *corridor, const struct situation *situation,
@@ -295,7 +285,11 @@ void corridor_follow(struct corridor *corridor, struct situation *situation,
     widen(corridor, situation, period, greater(1 - TIME_CONSTANTS * pace, 0));
     close_in(corridor, situation, period, pace);
     if (period->stale >= STALE_PERIODS_MAX) {
+        /* A held duty lets the output drift, and the current that did so has yet to be stopped. */
+        corridor->slack = greater(2 * fabs(period->voltage - corridor->silent), corridor->slack);
         upset(corridor, UPSET_SILENCE, step);
+    } else {
+        corridor->silent = period->voltage;
     }
     if (off || excused || overloaded) {
         corridor->ascent = lesser(period->voltages.low, target);

@@ -26,7 +26,6 @@ struct corridor {
     double surge;    /* the part of it that can lift the output from where it was */
     double sunk;     /* how far below the target the output has lately been */
     double stranded; /* where a load that is too light to lower it may have left it */
-    double highest;  /* reference in the envelope; 0: it has none */
     double ceiling;  /* the most overshoot when it comes from below */
     double calm;     /* settling times since the last upset */
     enum upset upset;
@@ -38,7 +37,8 @@ struct corridor {
     double ramp_top;
     int64_t ramp_at;
 
-    double rest; /* the output through a slow lag, until a setting changes */
+    double rest;   /* the output through a slow lag, until a setting changes */
+    double silent; /* the output as the link last fell silent */
 
     struct extremes swing; /* A, in this window */
     double swings[2];      /* A, in the two before */

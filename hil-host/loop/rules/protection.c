@@ -104,7 +104,8 @@ static void watch_hazards(struct protection *protection, const struct situation 
         const int64_t began = protection->hazard_began[n];
         const double lasted = scenario_seconds(situation->scenario, period->step - began);
         const double limit =
-            situation->allow->give_up +
+            (n == HAZARD_HIDDEN_VOLTAGE ? situation->allow->ride_through
+                                        : situation->allow->give_up) +
             (n == HAZARD_COLLAPSE ? controller->collapse_timeout + controller->soft_start / 2 : 0);
         /* Every start looks like a collapse for a moment. */
         if (n != HAZARD_COLLAPSE || lasted > situation->response) {
@@ -122,7 +123,13 @@ void protection_sample(struct protection *protection, const struct situation *si
     sight(protection, situation, period, number, told);
     watch_hazards(protection, situation, period, score);
     const bool unfed = period->input < PLAIN * situation->scenario->settings.plant.input_voltage;
-    if (period->voltages.low < LOW * situation->target || unfed) {
+    const bool patient = situation->settings->controller.collapse != HIL_COLLAPSE_TRIP;
+    const double patience =
+        lesser(situation->allow->ride_through, situation->settings->controller.collapse_timeout);
+    if (period->voltages.low >= LOW * situation->target && !unfed) {
+        protection->up_at = period->step;
+    } else if (!patient || scenario_seconds(situation->scenario,
+                                            period->step - protection->up_at) >= patience) {
         protection->low_at = period->step;
     }
     if (period->voltages.low < PLAIN * situation->target || unfed) {
@@ -219,21 +226,24 @@ static const char *doubt_trip(const struct protection *protection,
     const bool current = step - protection->close_at[HIL_CHANNEL_CURRENT] <= memory;
     const bool voltage = step - protection->close_at[HIL_CHANNEL_VOLTAGE] <= memory;
     const bool gap = step - protection->gap_at <= memory;
-    const bool fault = troubled_within(situation, TROUBLE_SENSOR, step, memory) ||
+    /* One wrong sample is noise. */
+    const bool misread = situation->misread > 1 && step - situation->misread_at <= memory;
+    const bool fault = (misread && troubled_within(situation, TROUBLE_SENSOR, step, memory)) ||
                        troubled_within(situation, TROUBLE_SWITCH, step, memory) ||
                        troubled_within(situation, TROUBLE_OUTSIDE, step, memory);
-    const bool misread = situation->any_faulty || step - situation->any_faulty_at <= memory;
     const bool unruly = troubled_within(situation, TROUBLE_LINK, step, memory);
     const bool helpless = unruly || troubled_within(situation, TROUBLE_OVERLOAD, step, memory);
-    const bool collapse = helpless && step - protection->low_at <= memory;
     const bool blank = helpless && step - protection->dead_at <= memory;
+    const bool collapse = blank || (helpless && step - protection->low_at <= memory);
     switch (state) {
     case HIL_STATE_TRIP_OVER_CURRENT:
         return current ? NULL : "an over-current trip, with no reading near the level";
     case HIL_STATE_TRIP_OVER_VOLTAGE:
         return voltage ? NULL : "an over-voltage trip, with no reading near the level";
     case HIL_STATE_TRIP_COLLAPSE:
-        return fault || collapse ? NULL : "a collapse trip, though the output could be held";
+        return fault || collapse ? NULL
+               : helpless        ? "a collapse trip, sooner than ride_through"
+                                 : "a collapse trip, though the output could be held";
     case HIL_STATE_TRIP_SENSOR:
         return fault || misread || unruly || blank ? NULL : "a sensor trip, with sound sensors";
     case HIL_STATE_TRIP_LINK:

@@ -40,7 +40,8 @@ struct protection {
     int64_t since_gap;  /* samples since one that makes a firmware doubt their numbers */
     int64_t gap_at;
 
-    int64_t low_at;  /* the output was well short of the reference */
+    int64_t up_at;   /* the output was not well short of the reference */
+    int64_t low_at;  /* it had been for `ride_through` */
     int64_t dead_at; /* it or the input was all but gone */
     int64_t hazard_began[HAZARD_COUNT];
     double lowest; /* V of a collapsed output, since its last headway */

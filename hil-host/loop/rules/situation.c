@@ -12,6 +12,7 @@
 #define SPIKE_SIZE 0.0625 /* of the range */
 #define QUIET_CODES 2     /* of noise */
 #define RIPPLE_PASSED 0.1 /* the share of the input's relative ripple that reaches the output */
+#define LIGHT 0.04        /* of the usable current: a load that light makes it discontinuous */
 #define COASTING_MAX 100  /* periods */
 
 static int64_t steps_of(const struct scenario *scenario, double seconds)
@@ -40,7 +41,7 @@ void situation_init(struct situation *situation, const struct scenario *scenario
                                     .settings = settings,
                                     .allow = allow,
                                     .wiring = wiring,
-                                    .any_faulty_at = LONG_AGO,
+                                    .misread_at = LONG_AGO,
                                     .modelled = modelled,
                                     .period = period,
                                     .response = response,
@@ -48,6 +49,10 @@ void situation_init(struct situation *situation, const struct scenario *scenario
                                     .settling_steps = steps_of(scenario, allow->settling + period),
                                     .give_up_steps = steps_of(scenario, allow->give_up + period),
                                     .standby_steps = steps_of(scenario, allow->standby)};
+    const struct envelope_range *references =
+        envelope_find(&scenario->envelope, scenario_find(scenario, "controller.reference"));
+    situation->highest = references != NULL ? references->to : 0;
+    situation->widest = INFINITY;
     for (int n = 0; n < TROUBLE_COUNT; n++) {
         situation->troubled[n] = LONG_AGO;
     }
@@ -93,9 +98,8 @@ static bool is_faulty(const struct situation *situation, int place, double drift
            sensor->bandwidth != situation->scenario->settings.sensors[pin].bandwidth;
 }
 
-static void judge_sensors(struct situation *situation, int64_t step)
+static void judge_sensors(struct situation *situation)
 {
-    situation->any_faulty_at = situation->any_faulty ? step : situation->any_faulty_at;
     situation->any_faulty = false;
     for (int place = 0; place < situation->wiring->sensor_count; place++) {
         situation->any_faulty = situation->any_faulty || is_faulty(situation, place, 0);
@@ -150,13 +154,14 @@ static double power_of(const struct situation *situation, const struct setting *
                                       : 0;
 }
 
-/* Whether loads that the envelope does not name have taken the output past the power of those that
- * it does. */
-static bool exceeds_envelope_power(const struct situation *situation)
+/* A circuit is overdrawn if loads that the envelope does not name have taken the output past the
+ * power of those that it does. */
+static void weigh_loads(struct situation *situation)
 {
     const struct scenario *scenario = situation->scenario;
     const struct circuit *circuit = scenario->circuit;
     double drawn = 0;
+    double standing = 0; /* of the unnamed ones, as the scenario has them */
     double most = 0;
     for (size_t n = 0; n < circuit->knob_count; n++) {
         const struct knob *knob = &circuit->knobs[n];
@@ -170,10 +175,12 @@ static bool exceeds_envelope_power(const struct situation *situation)
             most +=
                 greater(power_of(situation, row, range->from), power_of(situation, row, range->to));
         } else {
-            drawn -= power_of(situation, row, setting_get(row, &scenario->settings));
+            standing += power_of(situation, row, setting_get(row, &scenario->settings));
         }
     }
-    return most > 0 && drawn > ROUNDING * most;
+    const bool known = situation->regulates && most > 0;
+    situation->overdrawn = known && drawn - standing > ROUNDING * most;
+    situation->light = known && drawn < LIGHT * situation->usable * situation->target;
 }
 
 static void weigh_plant(struct situation *situation, unsigned groups)
@@ -183,11 +190,15 @@ static void weigh_plant(struct situation *situation, unsigned groups)
     if (!situation->modelled) {
         const double inductance = settings->controller.inductance;
         situation->inductance = inductance > 0 ? inductance : INFINITY;
-        /* The one on which the whole load makes allowances.overshoot. */
-        situation->capacitance = situation->usable * situation->response /
-                                 greater(situation->allow->overshoot * situation->target, 1e-9);
+        /* The whole load makes allowances.overshoot at the highest reference. At a lower one, the
+         * same power is more current. */
+        const double highest = greater(situation->highest, situation->target);
+        situation->widest =
+            situation->allow->overshoot * highest * lesser(highest / situation->target, 2);
+        situation->capacitance =
+            situation->usable * situation->response / greater(situation->widest, 1e-9);
         situation->load = situation->usable;
-        situation->overdrawn = situation->regulates && exceeds_envelope_power(situation);
+        weigh_loads(situation);
         situation->jolt = groups & GROUP_PLANT ? situation->load : situation->jolt;
         return;
     }
@@ -201,6 +212,7 @@ static void weigh_plant(struct situation *situation, unsigned groups)
     situation->jolt += fabs(load - situation->load) +
                        load * shift / greater(greater(supply, situation->supply), shift + 1e-9);
     situation->load = load;
+    situation->light = load < LIGHT * situation->usable;
     situation->overdrawn = situation->regulates && at.drawn >= at.most;
     situation->supply = supply;
     situation->inductance = plant->inductance;
@@ -237,7 +249,7 @@ void situation_refresh(struct situation *situation, unsigned groups, int64_t ste
     const struct controller_settings *controller = &settings->controller;
     const double target_before = situation->target;
     note_troubles(situation, situation->troubles, step);
-    judge_sensors(situation, step);
+    judge_sensors(situation);
     situation->regulates = controller->law != HIL_LAW_OPEN_LOOP && !isnan(controller->reference);
     situation->target = situation->regulates
                             ? true_value(situation, HIL_CHANNEL_VOLTAGE, controller->reference)
@@ -286,6 +298,11 @@ void situation_follow(struct situation *situation, const struct period *period, 
             situation->drifted[n] += situation_sensor(situation, n)->drift * situation->period;
         }
         situation_refresh(situation, GROUP_SENSORS, period->step);
+    }
+    if (situation->any_faulty || situation->faulty != 0) {
+        const bool anew = period->step - situation->misread_at > situation->give_up_steps;
+        situation->misread = anew ? 1 : situation->misread + 1;
+        situation->misread_at = period->step;
     }
     unsigned troubles = situation->troubles;
     if (!situation->modelled) {

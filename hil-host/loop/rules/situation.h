@@ -74,12 +74,16 @@ struct situation {
     double supply;      /* V: the input, less ripple and losses */
     double inductance;  /* H */
     double capacitance; /* F */
+    double highest;     /* V: the envelope's highest reference; 0: it has none */
+    double widest;      /* V: the most by which a change of the plant opens the corridor */
     double codes[HIL_CHANNEL_COUNT]; /* the size of one */
     double drifted[HIL_CHANNEL_COUNT];
-    int64_t any_faulty_at; /* the last refresh before which `any_faulty` held */
-    bool any_faulty;       /* of all the sensors that the firmware reads */
+    int64_t misread;    /* samples from a faulty sensor, since `give_up` last passed without one */
+    int64_t misread_at; /* the step of the last */
+    bool any_faulty;    /* of all the sensors that the firmware reads */
     bool drifting;
     bool overdrawn; /* The load takes more than the converter can give at the target. */
+    bool light;     /* It takes next to nothing. */
     bool rested;    /* as the duty last was fresh */
 
     double spare;  /* A that could charge the output now */

@@ -46,6 +46,9 @@ static const struct setting rows[] = {
      .help = "Likewise for trip.voltage. The capacitor makes the output slow."},
     {ALLOW(give_up), TIME, .preset = "100 ms",
      .help = "From a fault to its trip. Longer than a transient, and short against heating."},
+    {ALLOW(ride_through), TIME, .preset = "10 ms",
+     .help = "How long the output may sag in an overload before that is a cause to trip, or stand "
+             "past its trip level behind a failed sensor. Half a cycle of the mains."},
     {ALLOW(link_loss), SHARE, .preset = "5 %",
      .help =
          "The share of lost and damaged frames that is no fault. Far worse than a sound cable."},

@@ -107,3 +107,9 @@ def test_a_limit_on_execution_time_holds_in_lockstep_too(tmp_path):
     done = run_board(tmp_path, "none", settings={"limits.execution_time": "0.9 us"})
     assert done.status == 3
     assert "execution_time" in done.summary["reason"]
+
+
+def test_a_board_that_sits_out_a_long_silence_breaks_its_rule(tmp_path):
+    silence = {"at": "2 ms", "for": "7 ms", "set": {"link.silence": True}}
+    done = run_board(tmp_path, "none", {"rules": ["link-trip"], "events": [silence]})
+    assert done.status == 1 and "rule link-trip" in done.summary["reason"]
