@@ -137,8 +137,9 @@ size_t history_view(struct history *history, const struct view *view, double *ou
         slot = own_slot;
         double *point = out + (count - 1) * stride;
         *point++ = time_at(history, row);
+        const float *cells = cell_at(history, row, 0);
         for (int n = 0; n < view->lane_count; n++, point += PARTS) {
-            const float *cell = cell_at(history, row, view->lanes[n]);
+            const float *cell = cells + (ptrdiff_t)PARTS * view->lanes[n];
             point[VALUE] = cell[VALUE];
             point[LOW] = fresh || cell[LOW] < point[LOW] ? cell[LOW] : point[LOW];
             point[HIGH] = fresh || cell[HIGH] > point[HIGH] ? cell[HIGH] : point[HIGH];
