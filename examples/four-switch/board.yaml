@@ -29,7 +29,9 @@ controller:
   collapse_timeout: 5 ms
   sensor_tolerance: none # This firmware does not check its sensors against each other.
 rules: all
-allowances: {settling: 10 ms}
+allowances:
+  settling: 10 ms
+  overshoot: 14 % # An overload of 8 A that ends at once; the trip is at 17 %.
 envelope:
-  plant.input_voltage: {from: 8 V, to: 20 V}
+  plant.input_voltage: {from: 8 V, to: 20 V, over: 2 ms}
   load.resistance: {from: 4 Ohm, to: 100 Ohm}

@@ -125,7 +125,7 @@ const struct hil_controller *hil_firmware_controller(void)
 {
     static const char *const pwms[LEG_COUNT] = {[BUCK_LEG] = "buck", [BOOST_LEG] = "boost"};
     static const struct hil_user_parameter parameters[PARAMETER_COUNT] = {
-        [VOLTAGE_GAIN] = {"voltage_gain", 2.5F}, [INTEGRAL_GAIN] = {"integral_gain", 1500.0F}};
+        [VOLTAGE_GAIN] = {"voltage_gain", 3.6F}, [INTEGRAL_GAIN] = {"integral_gain", 1500.0F}};
     static const struct hil_variable variables[] = {
         {"mode", HIL_ENUM(converter.mode), &converter.mode}};
     static const struct hil_controller controller = {.name = "four-switch",

@@ -118,7 +118,7 @@ static int run_hunt(const struct arguments *arguments)
     struct hunt_request request = {.source = argument_source(arguments, arguments->operands[0]),
                                    .cases = 300,
                                    .seed = -1,
-                                   .longest = 20,
+                                   .longest = 80,
                                    .first = argument_value(arguments, "first") != NULL};
     struct hunt_options options = {.found = print_breach, .publish = hunt_publish};
     struct hunt hunt = {0};
@@ -143,11 +143,12 @@ static int run_hunt(const struct arguments *arguments)
 
 static const struct command_option options[] = {
     OPTION_RIG,
+    OPTION_BOARD,
     OPTION_SET,
     OPTION_OUT,
     {"cases", "N", "how many stories to draw; 300 by default"},
     {"seed", "S", "which stories; by default the scenario's seed"},
-    {"longest", "T", "the longest that a story lasts; 20s by default"},
+    {"longest", "T", "the longest that a story lasts; 80s by default"},
     {"first", NULL, "stop at the first finding"},
     {"lockstep", NULL, "changes nothing: a hunt always runs in lockstep"},
     OPTIONS_CAMPAIGN,

@@ -47,6 +47,7 @@ struct envelope_range {
     const struct setting *setting; /* one that is not live varies only from run to run */
     double from;                   /* in SI units; from <= to, and the setting accepts both */
     double to;
+    double over; /* s: the least that a change of it takes in a hunt */
     /* A part of the plant, given as `tolerance: 20 %` or as a range: it is fixed for a run, and
      * the firmware is still told the nominal value. */
     bool tolerance;

@@ -2,6 +2,7 @@
 #include "hil-host/scenario/story.h"
 
 #include <fnmatch.h>
+#include <math.h>
 #include <string.h>
 
 #include "hil-host/scenario/reader/draft.h"
@@ -110,6 +111,13 @@ struct scenario *story_build(const struct scenario *nominal, const struct story 
     for (size_t n = 0; n < story->start_count; n++) {
         draft_put(draft, &(struct target){.setting = story->starts[n].setting},
                   (struct given){story->starts[n].value, place});
+    }
+    for (size_t n = 0; story->unrated && n < draft->rows.count; n++) {
+        const struct setting *row = draft->rows.all[n];
+        if (fnmatch("plant.*ratings.*", row->key, 0) == 0 &&
+            isfinite(setting_get(row, &nominal->settings))) {
+            draft_put(draft, &(struct target){.setting = row}, (struct given){INFINITY, place});
+        }
     }
     for (size_t n = 0; n < story->event_count; n++) {
         add_event(draft, &story->events[n], place);

@@ -5,7 +5,7 @@
 #include "hil-host/scenario/scenario.h"
 
 #define STORY_STARTS_MAX (ENVELOPE_KEYS_MAX + 16)
-#define STORY_EVENTS_MAX 16
+#define STORY_EVENTS_MAX 48
 
 struct story_start {
     const struct setting *setting;
@@ -25,6 +25,7 @@ struct story_event {
 struct story {
     int64_t seed;
     double duration;
+    bool unrated; /* No rating holds in it. */
     size_t start_count;
     size_t event_count;
     struct story_start starts[STORY_STARTS_MAX];

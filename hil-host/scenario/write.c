@@ -139,9 +139,13 @@ static void write_rules(const struct scenario *scenario, FILE *file)
     for (size_t i = 0; i < scenario->envelope.count; i++) {
         const struct envelope_range *range = &scenario->envelope.ranges[i];
         const struct setting *row = range->setting;
-        fprintf(file, "%s  %s: {from: %s, to: %s%s}\n", i ? "" : "envelope:\n", row->key,
+        fprintf(file, "%s  %s: {from: %s, to: %s%s", i ? "" : "envelope:\n", row->key,
                 setting_exact(row, range->from).text, setting_exact(row, range->to).text,
                 range->tolerance ? ", fixed: true" : "");
+        if (range->over > 0) {
+            fprintf(file, ", over: %s", setting_exact(table_find("duration"), range->over).text);
+        }
+        fputs("}\n", file);
     }
 }
 

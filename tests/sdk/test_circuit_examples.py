@@ -4,6 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from harness import PATIENT, hil, overrides, run, write_yaml
+from hunts import hunt
 from installed import build_firmware, install
 from scipy.special import lambertw
 from swept import bode
@@ -26,6 +27,16 @@ def test_its_scenarios_pass(examples, tmp_path, name):
     done = hil("suite", "scenarios", "--rig", "rig.yaml", "--lockstep", "--out", tmp_path,
                *overrides(PATIENT), cwd=examples / name)
     assert done.returncode == 0 and "BUT" not in done.stdout, done.stdout + done.stderr
+
+
+def test_the_four_switch_converter_passes_a_hunt_that_keeps_its_inputs_pace(examples, tmp_path):
+    project = examples / "four-switch"
+    done = hunt(tmp_path / "out", "--rig", project / "rig.yaml", "--cases", 12, "--longest=0.5s",
+                path=project / "board.yaml")
+    assert done.status == 0, done.stdout
+    events = [event for case in done.cases for event in case["story"]["events"]]
+    inputs = [event for event in events if event["key"] == "plant.input_voltage"]
+    assert inputs and all(event["over"] >= 0.002 and event["for"] == 0 for event in inputs)
 
 
 def on_board(project, folder, content):
@@ -57,7 +68,7 @@ def test_the_loop_gain_is_that_of_the_leg_that_regulates(examples, tmp_path, sup
     v, i = rest["voltage"], rest["current"]
     s = 2j * np.pi * found.rows["frequency"]
     coil, across = s * 22e-6 + 0.031, 1 / 4 + 1 / (0.005 + 1 / (s * 680e-6))
-    pi, gain = 2.5 + 1500 / s, 0.2 * 22e-6 * 50e3
+    pi, gain = 3.6 + 1500 / s, 0.2 * 22e-6 * 50e3
     if buck is None:
         dv = supply / (1 + coil * across)
         answer = (dv - gain * (pi + across) * dv) / supply

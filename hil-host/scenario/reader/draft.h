@@ -25,7 +25,7 @@
     "interpolation"
 #define RANGE_KEYS "from|to|step|points|spacing"
 #define MONTE_CARLO_KEYS "count|tolerances"
-#define ENVELOPE_RANGE_KEYS "from|to|tolerance|fixed"
+#define ENVELOPE_RANGE_KEYS "from|to|tolerance|fixed|over"
 #define TOLERANCE_KEYS "uniform|normal|from|to"
 
 enum event_time {

@@ -77,6 +77,8 @@ static bool read_ends(const struct node *node, struct envelope_range *range, str
 static bool read_range(const struct node *node, struct draft_range *range, struct error *error)
 {
     static const struct setting fixed_row = {.key = "fixed", .type = SETTING_FLAG, .max = 1};
+    static const struct setting over_row = {
+        .key = "over", .type = SETTING_REAL, .unit = UNIT_SECOND, .max = 3600};
     const struct setting *row = range->range.setting;
     const bool scalar = node->kind == NODE_SCALAR;
     if (!scalar && !node_expect_keys(node, ENVELOPE_RANGE_KEYS, row->key, error)) {
@@ -84,9 +86,12 @@ static bool read_range(const struct node *node, struct draft_range *range, struc
     }
     const struct node *width = scalar ? node : node_find(node, "tolerance");
     struct given fixed = {.value = width != NULL};
-    if (!scalar && !read_field(node, &fixed_row, &fixed, error)) {
+    struct given over = {0};
+    if (!scalar && !(read_field(node, &fixed_row, &fixed, error) &&
+                     read_field(node, &over_row, &over, error))) {
         return false;
     }
+    range->range.over = row->type == SETTING_REAL ? over.value : 0;
     range->range.tolerance = fixed.value != 0 || !row->live ||
                              (row->group == GROUP_PLANT &&
                               words_contain("inductance|capacitance", strrchr(row->key, '.') + 1));

@@ -11,8 +11,8 @@ void draw_story(const struct moves *moves, uint64_t turn, struct dice *dice, str
 /* A move by weight, of at most this severity; `moves->count` if there is none. */
 size_t draw_move(const struct moves *moves, enum severity most, double share);
 
-/* Ends the story some time after its last event has begun and every hold is over. */
-void draw_ending(const struct moves *moves, struct dice *dice, struct story *story);
+/* Goes on from `at`, or from the end of its events, to a last fault, and sets the duration. */
+void draw_ending(const struct moves *moves, double at, struct dice *dice, struct story *story);
 
 /* Makes any story one that a rig can vouch for: on the grid, not too long, and with silences that
  * are apart and end in time. */

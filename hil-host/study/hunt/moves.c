@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "hil-host/loop/rules/capability.h"
+#include "hil-host/scenario/circuit_shape.h"
 
 #define SILENCE_MAX 600     /* periods; far fewer than sequence numbers can count */
 #define CHANGES_WEIGHT 40.0 /* of all the envelope's moves together, against the faults' below */
@@ -85,10 +86,17 @@ static void overload(struct drawing *drawing)
     hold_for(drawing, dice_chance(drawing->dice, 0.25) ? 1 : 300, 8);
 }
 
+static void stagger(struct drawing *drawing)
+{
+    load_down_to(drawing, dice_between(drawing->dice, 0.2, 0.6));
+    hold_for(drawing, 60, 0.35);
+}
+
 static void collapse(struct drawing *drawing)
 {
-    load_down_to(drawing, dice_between(drawing->dice, 0.1, 0.68));
-    hold_for(drawing, 30, 6);
+    load_down_to(drawing,
+                 dice_between(drawing->dice, 0.1, dice_chance(drawing->dice, 0.7) ? 0.38 : 0.68));
+    hold_for(drawing, 3000, 8);
 }
 
 static void short_out(struct drawing *drawing)
@@ -156,7 +164,14 @@ static void misread_voltage(struct drawing *drawing)
 static void fail(struct drawing *drawing)
 {
     drawing->event.value = 1;
-    hold_for(drawing, dice_chance(drawing->dice, 0.3) ? 1 : 1500, 6);
+    hold_for(drawing, dice_chance(drawing->dice, 0.15) ? 1 : 1500, 6);
+}
+
+/* At a light load the truth takes seconds to move. */
+static void stick(struct drawing *drawing)
+{
+    drawing->event.value = 1;
+    hold_for(drawing, 1500, 40);
 }
 
 static void stick_closed(struct drawing *drawing)
@@ -177,6 +192,13 @@ static void glitch(struct drawing *drawing)
 {
     const double size = sensor_span(drawing) * dice_between(drawing->dice, 0.01, 0.06);
     drawing->event.value = dice_chance(drawing->dice, 0.5) ? size : -size;
+    drawing->event.hold = drawing->moves->period;
+}
+
+/* One sample that reads as code 0. */
+static void blink(struct drawing *drawing)
+{
+    drawing->event.value = 1;
     drawing->event.hold = drawing->moves->period;
 }
 
@@ -219,15 +241,17 @@ static void lose_frames(struct drawing *drawing)
 
 /* clang-format off */
 #define SENSOR_FAULTS(key, words)                                                                  \
-    {words " sensor dead", "sensors." key ".dropout", fail, NULL, SEVERITY_FATAL, 1.5},            \
-    {words " sensor stuck", "sensors." key ".stuck", fail, NULL, SEVERITY_FATAL, 1},               \
+    {words " sensor dead", "sensors." key ".dropout", fail, NULL, SEVERITY_FATAL, 2.5},            \
+    {words " sensor stuck", "sensors." key ".stuck", stick, NULL, SEVERITY_FATAL, 1.5},             \
+    {words " sensor blink", "sensors." key ".dropout", blink, NULL, SEVERITY_HARSH, 0.4},          \
     {words " sensor noisy", "sensors." key ".noise", add_noise, NULL, SEVERITY_NONE, 1},           \
     {words " sensor glitch", "sensors." key ".offset", glitch, NULL, SEVERITY_NONE, 1},            \
     {words " sensor drift", "sensors." key ".gain", drift, NULL, SEVERITY_NONE, 0.7}
 
 static const struct fault faults[] = {
     {"overload", "load.resistance", overload, "controller.reference", SEVERITY_OVERLOAD, 12},
-    {"heavy overload", "load.resistance", collapse, "controller.reference", SEVERITY_HARSH, 4},
+    {"heavy overload", "load.resistance", stagger, "controller.reference", SEVERITY_HARSH, 6},
+    {"collapse", "load.resistance", collapse, "controller.reference", SEVERITY_FATAL, 4},
     {"short circuit", "load.resistance", short_out, "controller.reference", SEVERITY_FATAL, 3},
     {"input sag", "plant.input_voltage", sag, "plant.input_voltage", SEVERITY_HARSH, 6},
     {"input lost", "plant.input_voltage", lose_input, "plant.input_voltage", SEVERITY_FATAL, 2},
@@ -247,13 +271,39 @@ static const struct fault faults[] = {
 /* clang-format on */
 _Static_assert(ENVELOPE_KEYS_MAX + sizeof faults / sizeof *faults <= MOVES_MAX, "room for all");
 
+static bool is_load(const struct scenario *nominal, const struct setting *setting)
+{
+    const struct circuit *circuit = nominal->circuit;
+    for (size_t n = 0; circuit != NULL && n < circuit->knob_count; n++) {
+        const struct knob *knob = &circuit->knobs[n];
+        if (knob->row == setting && knob->kind <= KNOB_GENERAL) {
+            return shape_output_load(circuit, knob->index) != 0;
+        }
+    }
+    return words_contain("load.power|load.current|load.resistance", setting->key);
+}
+
+bool moves_is_nuisance(const struct moves *moves, const struct envelope_range *range)
+{
+    return setting_get(range->setting, &moves->nominal->settings) == 0 &&
+           !is_load(moves->nominal, range->setting);
+}
+
+static enum work work_of(const struct moves *moves, const struct envelope_range *range)
+{
+    return is_load(moves->nominal, range->setting)                                   ? WORK_LOAD
+           : strcmp(range->setting->key, "plant.input_voltage") == 0                 ? WORK_INPUT
+           : moves_is_nuisance(moves, range) && range->setting->type == SETTING_REAL ? WORK_NUISANCE
+                                                                                     : WORK_OTHER;
+}
+
 /* A change of the link's odds tells less than one of the converter's work. */
-static double weight_of(const struct envelope_range *range)
+static double weight_of(const struct scenario *nominal, const struct envelope_range *range)
 {
     const bool moves = range->setting->live && !range->tolerance && range->to > range->from &&
                        strcmp(range->setting->key, "link.silence") != 0;
     const bool work =
-        strstr(range->setting->key, "load.") == range->setting->key ||
+        is_load(nominal, range->setting) ||
         words_contain("plant.input_voltage|controller.reference", range->setting->key);
     return !moves ? 0 : work ? 4 : range->setting->group == GROUP_FAULTS ? 0.5 : 1.5;
 }
@@ -268,11 +318,11 @@ void moves_init(struct moves *moves, const struct scenario *nominal, double long
     moves->settling = moves_read(moves, &nominal->settings, "allowances.settling");
     double sum = 0;
     for (size_t n = 0; n < envelope->count; n++) {
-        sum += weight_of(&envelope->ranges[n]);
+        sum += weight_of(nominal, &envelope->ranges[n]);
     }
     for (const struct envelope_range *range = envelope->ranges;
          range < envelope->ranges + envelope->count; range++) {
-        if (weight_of(range) > 0) {
+        if (weight_of(nominal, range) > 0) {
             moves->all[moves->count++] =
                 (struct move){range->setting->key,
                               range->setting,
@@ -280,7 +330,8 @@ void moves_init(struct moves *moves, const struct scenario *nominal, double long
                               NULL,
                               NULL,
                               range->setting->type == SETTING_REAL ? SEVERITY_NONE : SEVERITY_HARSH,
-                              CHANGES_WEIGHT * weight_of(range) / sum};
+                              work_of(moves, range),
+                              CHANGES_WEIGHT * weight_of(nominal, range) / sum};
         }
     }
     for (const struct fault *fault = faults; fault < faults + sizeof faults / sizeof *faults;
@@ -297,6 +348,7 @@ void moves_init(struct moves *moves, const struct scenario *nominal, double long
                 fault,
                 fault->severity == SEVERITY_OVERLOAD ? "controller.current_limit" : fault->needs,
                 fault->severity,
+                WORK_OTHER,
                 fault->weight};
         }
     }
@@ -335,8 +387,9 @@ static void change(struct drawing *drawing, const struct envelope_range *range)
         isfinite(now + event->value)) {
         event->over = dice_scale(drawing->dice, moves->period, 3 * moves->settling);
     }
-    if (dice_chance(drawing->dice, 0.35)) {
-        hold_for(drawing, 1, 6);
+    const bool nuisance = moves_is_nuisance(moves, range) && now == 0;
+    if (dice_chance(drawing->dice, nuisance ? 0.9 : 0.3)) {
+        hold_for(drawing, nuisance ? 300 : 1, 6);
         event->hold += event->over;
     }
 }
@@ -357,20 +410,25 @@ struct story_event move_draw(const struct moves *moves, size_t move, const struc
     return drawing.event;
 }
 
+double moves_least_time(const struct moves *moves, const struct story_event *event)
+{
+    const struct envelope_range *range = envelope_find(&moves->nominal->envelope, event->setting);
+    return range != NULL &&
+                   isfinite(range->to + setting_get(range->setting, &moves->nominal->settings))
+               ? moves_snap(moves, range->over)
+               : 0;
+}
+
 struct scenario *moves_build(const struct moves *moves, const struct story *story,
                              struct error *error)
 {
-    const struct signal_table *signals = &moves->nominal->signals;
     struct story told = *story;
-    bool harsh = false;
-    for (size_t n = 0; n < story->event_count; n++) {
-        harsh = harsh || moves->all[story->events[n].move].severity >= SEVERITY_HARSH;
-    }
-    for (int n = 0; harsh && n < signals->count; n++) {
-        const char *key = signals->rows[n].rating_key;
-        const struct setting *rating = key != NULL ? scenario_find(moves->nominal, key) : NULL;
-        if (rating != NULL && isfinite(signals->rows[n].rating)) {
-            story_start(&told, rating, INFINITY);
+    for (const struct story_event *event = story->events;
+         event < story->events + story->event_count; event++) {
+        told.unrated = told.unrated || moves->all[event->move].severity >= SEVERITY_HARSH;
+        if (event->over < moves_least_time(moves, event)) {
+            error_set(error, "%s changes faster than its envelope lets it", event->setting->key);
+            return NULL;
         }
     }
     return story_build(moves->nominal, &told, error);

@@ -13,8 +13,16 @@
 enum severity {
     SEVERITY_NONE,     /* It is part of the converter's work. */
     SEVERITY_OVERLOAD, /* The firmware must limit, and come back. */
-    SEVERITY_HARSH,    /* With others, it may pass a rating whatever the firmware does. */
+    SEVERITY_HARSH,    /* A firmware can ride it through, but ratings may not hold. */
     SEVERITY_FATAL     /* Likewise, and it mostly ends in a trip. */
+};
+
+/* What one of the envelope's settings is to the converter. */
+enum work {
+    WORK_OTHER,
+    WORK_LOAD,
+    WORK_INPUT,
+    WORK_NUISANCE /* ripple, or a lossy link */
 };
 
 struct move {
@@ -24,6 +32,7 @@ struct move {
     const struct fault *fault;
     const char *tests; /* the key of the limit or level that it runs into, or NULL */
     enum severity severity;
+    enum work work;
     double weight;
 };
 
@@ -46,6 +55,9 @@ double moves_read(const struct moves *moves, const struct settings *settings, co
 /* The most inductor current that the firmware may use. */
 double moves_usable_current(const struct moves *moves, const struct settings *settings);
 
+/* Whether the board is without it, unless a story brings it in. */
+bool moves_is_nuisance(const struct moves *moves, const struct envelope_range *range);
+
 /* A value of the range, often one of its ends. */
 double range_draw(const struct envelope_range *range, struct dice *dice);
 
@@ -55,6 +67,9 @@ struct story_event move_draw(const struct moves *moves, size_t move, const struc
 
 /* A time on the grid of plant steps. */
 double moves_snap(const struct moves *moves, double time);
+
+/* That the envelope gives for a change of the event's setting. */
+double moves_least_time(const struct moves *moves, const struct story_event *event);
 
 /* The story as a scenario, without ratings if it has a harsh fault. */
 struct scenario *moves_build(const struct moves *moves, const struct story *story,

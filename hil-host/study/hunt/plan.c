@@ -6,7 +6,7 @@
 #include "hil-host/support/digest.h"
 #include "hil-host/support/json.h"
 
-#define TRAILS_MAX 64
+#define TRAILS_MAX 32
 
 /* Each story has its own duration, so the file needs none. */
 static struct scenario *load(struct scenario_source source, struct error *error)

@@ -1,6 +1,8 @@
 /* From a run's result to a line of the journal. */
 #include "hil-host/study/hunt/play.h"
 
+#include <ctype.h>
+
 #include "hil-host/study/campaign/rig_use.h"
 #include "hil-host/study/hunt/trail.h"
 #include "hil-host/support/json.h"
@@ -31,7 +33,12 @@ static void note_state(void *context, struct loop *loop)
 static json_t *cause_of(const char *reason)
 {
     size_t length = 0;
-    for (size_t n = 0; reason[n] != '\0' && strchr("0123456789;", reason[n]) == NULL; n++) {
+    for (size_t n = 0; reason[n] != '\0' && reason[n] != ';'; n++) {
+        const bool in_name =
+            n > 0 && (isalnum((unsigned char)reason[n - 1]) || reason[n - 1] == '_');
+        if (isdigit((unsigned char)reason[n]) && !in_name) {
+            break;
+        }
         length = reason[n] == ' ' ? length : n + 1;
     }
     struct error cause;

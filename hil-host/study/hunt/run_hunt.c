@@ -11,7 +11,8 @@
 #include "hil-host/support/interrupt.h"
 #include "hil-host/support/json.h"
 
-#define WINDOW 1024       /* cases that may have ended while an earlier one still runs */
+#define WINDOW 1024       /* cases that may have ended while an earlier one still runs, */
+#define WINDOW_PER_JOB 24 /* and no more than this, since each is kept in memory */
 #define ATTEMPTS 50       /* at a story whose values fit together */
 #define INVALID_RUN 10    /* cases in a row, after which the rig is taken for broken */
 #define REFRESH_SHARE 100 /* Rewriting the folder takes at most this part of the time. */
@@ -68,14 +69,16 @@ static bool next(void *context, struct task *task)
     if (next_breach(hunter, task)) {
         return true;
     }
-    task->index = hunter->due + WINDOW;
+    const size_t reach =
+        (size_t)hunter->options.campaign.jobs * WINDOW_PER_JOB * campaign_count(header, "shards");
+    const size_t beyond = hunter->due + (reach < WINDOW ? reach : WINDOW);
+    task->index = beyond;
     for (size_t n = campaign_count(header, "shard") - 1; n < hunter->trails;
          n += campaign_count(header, "shards")) {
         const size_t index = n + hunter->walkers[n].trail.length * hunter->trails;
         task->index = hunter->walkers[n].aim == NULL && index < task->index ? index : task->index;
     }
-    if (hunter->due == hunter->cases || task->index >= hunter->cases ||
-        task->index == hunter->due + WINDOW) {
+    if (hunter->due == hunter->cases || task->index >= hunter->cases || task->index == beyond) {
         return false;
     }
     struct walker *walker = &hunter->walkers[task->index % hunter->trails];

@@ -4,9 +4,9 @@
 #include "hil-host/study/hunt/draw.h"
 #include "hil-host/support/json.h"
 
-#define FRESH_FIRST 4  /* cases */
-#define NEAR_SHARE 0.2 /* of the rest */
-#define STATE_SHARE 0.2
+#define FRESH_FIRST 4   /* cases */
+#define NEAR_SHARE 0.15 /* of the rest */
+#define STATE_SHARE 0.15
 #define HEADWAY 1.02 /* Less than this is no nearer. */
 
 static void cut_after(struct story *story, double time)
@@ -70,7 +70,9 @@ static bool chase_rule(const struct trail *trail, const struct moves *moves, str
         const struct lead *lead = &trail->rules[n];
         /* A rule that is already broken, or as near as every sound firmware comes, leads nowhere.
          */
-        weights[n] = lead->nearness > 1 ? 0 : lead->nearness / pow(1 + lead->tries, 2);
+        weights[n] = lead->nearness > 1 ? 0
+                                        : lead->nearness / pow(1 + lead->tries, 2) /
+                                              (1 + 20 * lead->to / moves->longest);
     }
     const size_t rule = weighted_index(weights, RULE_COUNT, dice_between(dice, 0, 1));
     if (rule == RULE_COUNT) {
@@ -82,8 +84,7 @@ static bool chase_rule(const struct trail *trail, const struct moves *moves, str
     for (size_t left = 1 + dice_below(dice, 3); left > 0; left--) {
         vary(moves, trail->rules[rule].to, dice, story);
     }
-    draw_ending(moves, dice, story);
-    story->duration = fmax(story->duration, trail->rules[rule].to + moves->settling);
+    draw_ending(moves, trail->rules[rule].to, dice, story);
     return true;
 }
 
@@ -113,7 +114,7 @@ static bool chase_state(const struct trail *trail, const struct moves *moves, st
     const size_t move = weighted_index(weights, moves->count, dice_between(dice, 0, 1));
     const struct story_event event = move_draw(moves, move, story, at, dice);
     story_add(story, &event);
-    draw_ending(moves, dice, story);
+    draw_ending(moves, at, dice, story);
     return true;
 }
 

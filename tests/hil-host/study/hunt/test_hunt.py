@@ -3,11 +3,12 @@ import signal
 import subprocess
 
 import pytest
+from hardware import started, uart_rig
 from harness import BIN, GUARD, PATIENT, ROOT, hil, overrides, wait_until, write_yaml
 from hunts import HUNT, Hunt, command, hunt, launch
 from suites import script
 
-SMALL = ["--cases", 20, "--longest", "0.6s"]
+SMALL = ["--cases", 20, "--seed", 2, "--longest", "0.6s"]
 DEFECT = "no-soft-start"
 BOARD = {
     "plant": {"topology": "buck", "input_voltage": 48, "inductance": 100e-6, "capacitance": 1e-3},
@@ -119,6 +120,14 @@ def test_the_next_hunt_removes_only_its_own_findings(tmp_path):
     refused = hunt(out, "--rig", "missing.yaml")
     assert refused.status == 2
     refused.assert_no_pass()
+
+
+def test_a_board_on_a_serial_port_gives_the_same_cases(tmp_path):
+    options = ["--cases", 2, "--longest", "0.3s"]
+    with started(BIN / "hil-target", "--pty") as board:
+        wired = hunt(tmp_path / "wired", *options, "--rig", uart_rig(tmp_path, board.greeting))
+    direct = hunt(tmp_path / "direct", *options)
+    assert wired.status == 0 and wired.header["covered"] == direct.header["covered"]
 
 
 def test_a_rig_that_cannot_vouch_is_never_clean(tmp_path):
