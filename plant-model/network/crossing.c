@@ -1,66 +1,10 @@
 /* A guard's cubic says where to look, and Newton's method on true samples finds the tick. */
 #include "plant-model/network/crossing.h"
 
-#include <math.h>
+#include "plant-model/network/cubic.h"
 
-/* A dip shallower than this share of the cubic's swing is within the cubic's own error. */
-#define SHALLOW 2e-4
 #define AIMS 3          /* at an expected event, before the whole piece is looked at */
 #define NEWTON_ROUNDS 4 /* before every other round is a bisection */
-
-/* Over a piece of length 1. */
-struct cubic {
-    double constant;
-    double linear;
-    double square;
-    double cube;
-};
-
-static double value_at(const struct cubic *cubic, double t)
-{
-    return cubic->constant + t * (cubic->linear + t * (cubic->square + t * cubic->cube));
-}
-
-static double slope_at(const struct cubic *cubic, double t)
-{
-    return cubic->linear + t * (2 * cubic->square + 3 * t * cubic->cube);
-}
-
-/* Where it has a minimum below 0 within the piece, or else 0. */
-static double find_dip(const struct cubic *cubic, double swing)
-{
-    const double square = cubic->square * cubic->square - 3 * cubic->cube * cubic->linear;
-    if (!(square > 0)) {
-        return 0;
-    }
-    const double t = cubic->square > 0 ? -cubic->linear / (cubic->square + sqrt(square))
-                                       : (sqrt(square) - cubic->square) / (3 * cubic->cube);
-    return t > 0 && t < 1 && value_at(cubic, t) < -SHALLOW * swing ? t : 0;
-}
-
-/* The root before `high`, where it is negative, to within `precision`. */
-static double find_root(const struct cubic *cubic, double high, double precision)
-{
-    double low = 0;
-    /* The root of the parabola that has the cubic's first slope and last value. */
-    const double first = cubic->linear * high;
-    const double bend = high * high * (cubic->square + high * cubic->cube);
-    double t = 2 * high * cubic->constant /
-               (sqrt(greater(first * first - 4 * bend * cubic->constant, 0)) - first);
-    for (int round = 0; round < 12; round++) {
-        t = t > low && t < high ? t : 0.5 * (low + high);
-        const double value = value_at(cubic, t);
-        const double slope = slope_at(cubic, t);
-        high = value < 0 ? t : high;
-        low = value < 0 ? low : t;
-        const double change = value / slope;
-        t -= change;
-        if (slope < 0 && change * change < precision * t) {
-            break;
-        }
-    }
-    return t >= low && t <= high ? t : high;
-}
 
 /* The share of the piece at which the first suspect crosses; above 1 if none does. `*dip` gets the
  * first dip of those that are right again by the end. */
@@ -74,18 +18,20 @@ static double first_crossing(const struct network *network, uint64_t suspects, i
         const double rise = end[guard] - start[guard];
         const double early = start[slopes + guard] * ticks;
         const double late = end[slopes + guard] * ticks;
-        const struct cubic cubic = {start[guard] + network->run.tolerance, early,
-                                    3 * rise - 2 * early - late, early + late - 2 * rise};
+        const struct cubic cubic =
+            cubic_of(start[guard] + network->run.tolerance, rise, early, late);
         if (end[guard] < -network->run.tolerance) {
-            if (first > 1 || value_at(&cubic, first) < 0) {
-                first = find_root(&cubic, lesser(first, 1), 2.0 / ticks);
+            if (first > 1 || cubic_value(&cubic, first) < 0) {
+                first = cubic_root(&cubic, lesser(first, 1), 2.0 / ticks);
             }
             if (late < 0 && early + late > 3 * rise) {
                 continue; /* it falls all the way */
             }
         }
-        const double lowest = find_dip(&cubic, fabs(early) + fabs(late));
-        *dip = lowest > 0 ? lesser(lowest, *dip) : *dip;
+        const double trough = cubic_trough(&cubic);
+        if (trough > 0 && cubic_value(&cubic, trough) < -SHALLOW * (fabs(early) + fabs(late))) {
+            *dip = lesser(trough, *dip);
+        }
     }
     return first;
 }
@@ -104,7 +50,8 @@ static double ticks_to_crossing(const struct network *network, const struct samp
     return least;
 }
 
-/* Narrows down to the first wrong tick, given that `high` is wrong. */
+/* Narrows down to the first wrong tick, given that `high` is wrong. The shorter the piece, the less
+ * a slope is trusted to say that the tick before was right. */
 static int narrow(struct network *network, uint64_t *found, double guess, int high,
                   struct sample *end)
 {
@@ -135,7 +82,7 @@ static int narrow(struct network *network, uint64_t *found, double guess, int hi
         }
         if (wrong != 0) {
             high = tick;
-            if (high == low + 1 || (ahead >= -1 && tick > unsettled)) {
+            if (high == low + 1 || (ahead * tick >= 1 - tick && tick > unsettled)) {
                 break;
             }
         } else {
@@ -175,23 +122,6 @@ int crossing_find(struct network *network, uint64_t *suspects, int ticks, struct
     return ticks;
 }
 
-/* Whether each suspect falls all the way, and is wrong in the last tick or not at all. */
-static bool falls_to_the_end(const struct network *network, uint64_t suspects, int ticks,
-                             const double *end)
-{
-    const double *start = network->run.present->rows;
-    const int slopes = network->shape.slopes;
-    for (; suspects != 0; suspects &= suspects - 1) {
-        const int guard = __builtin_ctzll(suspects);
-        const double late = end[slopes + guard];
-        if (!(late < 0 && end[guard] + network->run.tolerance >= late &&
-              (start[slopes + guard] + late) * ticks > 3 * (end[guard] - start[guard]))) {
-            return false;
-        }
-    }
-    return true;
-}
-
 int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int most,
                      struct sample *end)
 {
@@ -201,11 +131,10 @@ int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int
     for (int aims = 1;; aims++) {
         const uint64_t wrong = wrong_guards(network, end, *suspects);
         if (wrong != 0 &&
-            (ticks == 1 ||
-             (ticks > unsettled
-                  ? falls_to_the_end(network, *suspects, ticks, end->rows)
-                  : wrong_guards(network, &network->trial,
-                                 look_ahead(network, start, ticks - 1, &network->trial)) == 0))) {
+            (ticks == 1 || crossing_at_end(network, *suspects, ticks, end) != 0 ||
+             (ticks <= unsettled &&
+              wrong_guards(network, &network->trial,
+                           look_ahead(network, start, ticks - 1, &network->trial)) == 0))) {
             *suspects = wrong;
             return ticks;
         }
@@ -220,5 +149,15 @@ int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int
         }
         ticks = next;
         *suspects = look_ahead(network, start, ticks, end);
+    }
+}
+
+void crossing_foresee(struct network *network, int guard, int ticks)
+{
+    struct run *run = &network->run;
+    const double ahead = ticks_to_crossing(network, run->other, bit(guard));
+    if (ahead >= 0 && ahead < 0.25 * ticks) {
+        run->expected_at = run->now + ticks + (int)ahead + 1;
+        run->hints[run->slot].turned = guard;
     }
 }

@@ -42,11 +42,41 @@ int crossing_find(struct network *network, uint64_t *suspects, int ticks, struct
 static inline int crossing_expected(const struct run *run, int ticks)
 {
     const int64_t ahead = run->expected_at - run->now;
-    return ahead > 0 && ahead <= ticks ? (int)ahead : 0;
+    return RARELY(ahead > 0) && ahead <= ticks ? (int)ahead : 0;
+}
+
+/* The suspects that go wrong in the very last tick; none unless all of them fall all the way, and
+ * are right until then. */
+static inline uint64_t crossing_at_end(const struct network *network, uint64_t suspects, int ticks,
+                                       const struct sample *end)
+{
+    const struct run *run = &network->run;
+    const double *start = run->present->rows;
+    const ptrdiff_t slopes = network->shape.slopes;
+    uint64_t wrong = 0;
+    if (run->entering && ticks <= run->configuration->fast_ticks) {
+        return 0;
+    }
+    for (; suspects != 0; suspects &= suspects - 1) {
+        const ptrdiff_t guard = __builtin_ctzll(suspects);
+        const double margin = end->rows[guard] + run->tolerance;
+        const double late = end->rows[slopes + guard];
+        if (!(late < 0 && margin * ticks >= late * (ticks - 1) &&
+              (start[slopes + guard] + late) * ticks > 3 * (end->rows[guard] - start[guard]))) {
+            return 0;
+        }
+        if (margin < 0) {
+            wrong |= suspects & -suspects;
+        }
+    }
+    return wrong;
 }
 
 /* As crossing_find(), where `end` is at the expected event, and the piece may go on to `most`. */
 int crossing_confirm(struct network *network, uint64_t *suspects, int ticks, int most,
                      struct sample *end);
+
+/* Expects the event of a guard that is near it in the other sample, which is `ticks` ahead. */
+void crossing_foresee(struct network *network, int guard, int ticks);
 
 #endif

@@ -19,16 +19,17 @@ void curves_create(struct network *network);
 /* Forgets a curve's window, at the start or after a change of its part. */
 void curves_reset(struct network *network, int index);
 
-/* Whether each curve's voltage in a sample is within its window. */
+/* Whether each curve's voltage in a sample is within its window. There must be a curve. */
 static inline bool curves_hold(const struct network *network, const struct sample *sample)
 {
     const struct hold *hold = network->run.holds;
-    const struct hold *const end = hold + network->curve_count;
-    for (; hold != end; hold++) {
-        if (fabs(sample->rows[hold->row] - hold->centre) > hold->reach) {
+    int left = network->curve_count;
+    do {
+        if (RARELY(fabs(sample->rows[hold->row] - hold->centre) > hold->reach)) {
             return false;
         }
-    }
+        hold++;
+    } while (RARELY(--left > 0));
     return true;
 }
 

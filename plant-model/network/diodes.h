@@ -12,27 +12,26 @@ bool diodes_search(struct network *network);
 static inline bool diodes_recall(struct network *network)
 {
     struct run *run = &network->run;
-    const uint64_t cause = ((run->key.gates * UINT64_C(0xBF58476D1CE4E5B9) + run->key.guards) *
-                                UINT64_C(0x94D049BB133111EB) +
-                            run->settled_gates * 2 + 1) *
-                           UINT64_C(0x9E3779B97F4A7C15);
-    run->slot = (int)(cause >> (64 - HINT_BITS));
+    const uint64_t mix = UINT64_C(0xBF58476D1CE4E5B9);
+    const uint64_t cause =
+        (((run->key.gates * mix) ^ run->key.guards) * mix ^ (run->settled_gates * 2 + 1)) * mix;
+    run->slot = (size_t)(cause >> (64 - HINT_BITS));
     struct hint *hint = &run->hints[run->slot];
-    if (hint->cause != cause) {
+    if (RARELY(hint->cause != cause)) {
         *hint = (struct hint){.cause = cause, .guards = run->key.guards};
     }
     run->key.guards = hint->guards;
     run->expected_at = run->now + hint->lasted;
     hint->lasted = 0;
     run->configuration = network->hinted[run->slot];
-    return run->configuration && same_key(&run->configuration->key, &run->key);
+    return !RARELY(!run->configuration || !same_key(&run->configuration->key, &run->key));
 }
 
 /* After diodes_recall(), which found them `right` or not. False in trouble. */
 static inline bool diodes_settle(struct network *network, bool right)
 {
     struct run *run = &network->run;
-    if (!right) {
+    if (RARELY(!right)) {
         if (!diodes_search(network)) {
             return false;
         }
@@ -41,7 +40,7 @@ static inline bool diodes_settle(struct network *network, bool right)
     run->settled_gates = run->key.gates;
     run->stale = false;
     run->entering = run->configuration->fast_ticks > 0;
-    run->disturbed_at = run->now;
+    run->disturbed_at = run->wary_until = run->now;
     return true;
 }
 

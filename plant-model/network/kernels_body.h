@@ -53,31 +53,16 @@ INLINE void product(const double *packed, int rows, int together, const vector *
     } while (out != last);
 }
 
-/* Moves x on, and leaves it in `to` as well. With `few` blocks, known in advance, it stays in
- * registers on the way. */
+/* Moves x on, and leaves it in `to` as well. */
 INLINE void move(const double *powers, int ticks, vector *x, double *to, int columns, int blocks,
-                 int bits, bool few)
+                 int bits)
 {
     const int most = (1 << bits) - 1;
-    const int rows = blocks * BLOCK;
-    const ptrdiff_t size = (ptrdiff_t)rows * columns;
+    const ptrdiff_t size = (ptrdiff_t)blocks * BLOCK * columns;
     do {
         const ptrdiff_t digit = ticks & most;
-        const double *power = powers + (digit - 1) * size;
-        if (digit != 0 && few) {
-            vector moved[2 * BLOCK / WIDTH];
-#pragma GCC unroll 4
-            for (ptrdiff_t row = 0; row < rows; row += WIDTH) {
-                moved[row / WIDTH] = product_rows(
-                    power + row / BLOCK * BLOCK * columns + row % BLOCK, x, columns, true);
-                store(to + row, moved[row / WIDTH]);
-            }
-#pragma GCC unroll 8
-            for (int row = 0; row < rows; row++) {
-                x[row] = SPREAD(moved[row / WIDTH][row % WIDTH]);
-            }
-        } else if (digit != 0) {
-            product(power, rows, 1, x, to, columns, true);
+        if (digit != 0) {
+            product(powers + (digit - 1) * size, blocks * BLOCK, 1, x, to, columns, true);
             spread_out(to, x, columns);
         }
         powers += most * size;
@@ -85,13 +70,40 @@ INLINE void move(const double *powers, int ticks, vector *x, double *to, int col
     } while (ticks != 0);
 }
 
+/* The same for one block or two, known in advance, which stay in registers on the way. The last
+ * digit goes one further than the others, to a whole span. */
+INLINE void move_few(const double *powers, size_t ticks, vector *x, double *to, int columns,
+                     int blocks)
+{
+    const size_t most = (1 << DIGIT_BITS) - 1;
+    const int rows = blocks * BLOCK;
+#pragma GCC unroll 3
+    for (size_t place = 0; place < 3; place++, ticks >>= DIGIT_BITS) {
+        const size_t digit = place < 2 ? ticks & most : ticks;
+        if (RARELY(digit == 0)) {
+            continue;
+        }
+        const double *power = powers + (place * most + digit - 1) * (size_t)(rows * columns);
+        vector moved[2 * BLOCK / WIDTH];
+#pragma GCC unroll 4
+        for (ptrdiff_t row = 0; row < rows; row += WIDTH) {
+            moved[row / WIDTH] =
+                product_rows(power + row / BLOCK * BLOCK * columns + row % BLOCK, x, columns, true);
+            store(to + row, moved[row / WIDTH]);
+        }
+#pragma GCC unroll 8
+        for (int row = 0; row < rows; row++) {
+            x[row] = SPREAD(moved[row / WIDTH][row % WIDTH]);
+        }
+    }
+}
+
 INLINE uint64_t below(const double *values, int count, double limit)
 {
-    uint64_t found = 0;
-    ptrdiff_t row = 0;
-    do {
+    uint64_t found = BITS(load(values) < SPREAD(limit));
+    for (ptrdiff_t row = WIDTH; row < count; row += WIDTH) {
         found |= BITS(load(values + row) < SPREAD(limit)) << row;
-    } while ((row += WIDTH) < count);
+    }
     return found;
 }
 
@@ -99,7 +111,7 @@ INLINE uint64_t below(const double *values, int count, double limit)
  * tangent. Over one tick there is nothing between the ends. */
 INLINE vector third_of(int ticks)
 {
-    const double third = ticks > 1 ? ticks * (1.0 / 3) : 0;
+    const double third = (ticks > 1 ? ticks : 0) * (1.0 / 3);
     return SPREAD(third);
 }
 
@@ -119,27 +131,31 @@ INLINE uint64_t suspects(const struct shape *shape, const double *start, const d
     return found;
 }
 
-/* With `sized` columns, the blocks of states are known in advance too, for up to five inputs. */
-INLINE uint64_t advance(const struct shape *shape, const double *powers, const double *rows,
-                        const struct sample *from, struct sample *to, int ticks, double limit,
-                        int columns, bool sized)
+/* Moves a sample on, and leaves its x spread out. `sized`: the columns are known in advance. */
+INLINE void move_sample(const struct shape *shape, const double *powers, const struct sample *from,
+                        struct sample *to, int ticks, vector *x, int columns, bool sized)
 {
     const int blocks = shape->state_blocks;
-    const int usual = (columns + 1) / BLOCK;
-    const int fewer = (columns - 2) / BLOCK;
-    vector x[MAX_COLUMNS];
     spread_out(from->x, x, columns);
 #pragma GCC unroll 8
     for (int column = BLOCK; column < columns; column += WIDTH) {
         store(to->x + column, load(from->x + column));
     }
-    if (sized && blocks == usual) {
-        move(powers, ticks, x, to->x, columns, usual, DIGIT_BITS, usual <= 2);
-    } else if (sized && fewer > 0 && fewer < usual && blocks == fewer) {
-        move(powers, ticks, x, to->x, columns, fewer, DIGIT_BITS, fewer <= 2);
+    if (sized && columns <= 8 && blocks == 1) {
+        move_few(powers, (size_t)ticks, x, to->x, columns, 1);
+    } else if (sized && columns > 6 && columns <= 12 && blocks == 2) {
+        move_few(powers, (size_t)ticks, x, to->x, columns, 2);
     } else {
-        move(powers, ticks, x, to->x, columns, blocks, shape->digit_bits, false);
+        move(powers, ticks, x, to->x, columns, blocks, shape->digit_bits);
     }
+}
+
+INLINE uint64_t advance(const struct shape *shape, const double *powers, const double *rows,
+                        const struct sample *from, struct sample *to, int ticks, double limit,
+                        int columns, bool sized)
+{
+    vector x[MAX_COLUMNS];
+    move_sample(shape, powers, from, to, ticks, x, columns, sized);
     product(rows, 2 * shape->slopes, 2, x, to->rows, columns, true);
     return suspects(shape, from->rows, to->rows, ticks, limit);
 }
@@ -187,6 +203,7 @@ INLINE void tally(const struct shape *shape, const double *start, const double *
     const ptrdiff_t slopes = shape->slopes;
     start += shape->guard_rows;
     end += shape->guard_rows;
+    const double length = ticks;
     for (ptrdiff_t row = 0; row < shape->lane_rows; row += WIDTH) {
         const vector first = load(start + row);
         const vector last = load(end + row);
@@ -196,7 +213,7 @@ INLINE void tally(const struct shape *shape, const double *start, const double *
         vector greatest = GREATER(GREATER(first, last), load(sums->greatest + row));
         const mask beyond =
             (mask)(LESSER(early, late) < least) | (mask)(GREATER(early, late) > greatest);
-        if (BITS(beyond) != 0) {
+        if (RARELY(BITS(beyond) != 0)) {
             vector values[2];
             turning_values(first, early, late, last, values);
             least = choose(beyond, LESSER(least, LESSER(values[0], values[1])), least);
@@ -204,8 +221,30 @@ INLINE void tally(const struct shape *shape, const double *start, const double *
         }
         store(sums->least + row, least);
         store(sums->greatest + row, greatest);
-        if (row < mean_rows) {
-            tally_sums(first, early, late, last, ticks, sums->sum + row, sums->squares + row);
+        if (!RARELY(row >= mean_rows)) {
+            tally_sums(first, early, late, last, length, sums->sum + row, sums->squares + row);
+        }
+    }
+}
+
+/* The same for straight lines, which need no slopes. */
+INLINE void tally_straight(const struct shape *shape, const double *start, const double *end,
+                           int ticks, struct tally *sums)
+{
+    const double length = ticks;
+    for (ptrdiff_t row = 0; row < shape->lane_rows; row += WIDTH) {
+        const vector first = load(start + shape->guard_rows + row);
+        const vector last = load(end + shape->guard_rows + row);
+        store(sums->least + row, LESSER(LESSER(first, last), load(sums->least + row)));
+        store(sums->greatest + row, GREATER(GREATER(first, last), load(sums->greatest + row)));
+        if (!RARELY(row >= shape->mean_rows)) {
+            const vector half = 0.5 * (last - first);
+            const vector mean = first + half;
+            const vector sum = mean * length - half;
+            store(sums->sum + row, load(sums->sum + row) + sum);
+            store(sums->squares + row,
+                  load(sums->squares + row) +
+                      (mean * (sum - half) + half * half * (length * (1.0 / 3))));
         }
     }
 }

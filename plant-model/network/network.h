@@ -5,15 +5,18 @@
  * three products of a small matrix and a vector. Time is counted in ticks of about 38 ps, and every
  * gate edge and diode event falls on its own tick. Between them, time is cut into pieces short
  * enough for a cubic to follow every mode that can still be ringing. Those cubics give the peaks
- * and means, and show a diode that would turn on and off again within a piece.
+ * and means, and show a diode that would turn on and off again within a piece. A longer piece, a
+ * stride, is taken where the quick modes' envelopes can neither turn a diode nor make a peak.
  *
  * Limits.
- * - A peak is right to 0.1 % of the ringing that makes it. A spike shorter than a tick shows as its
- *   mean over that tick, and the mean square of one shorter than a nanosecond is an estimate.
+ * - A peak is right to 0.1 % of the ringing that makes it, plus 0.02 % of the signal's swing.
+ * - A spike shorter than a tick shows as its mean over that tick, and the mean square of one
+ *   shorter than a nanosecond is an estimate.
  * - Ratings see every spike that the model makes: an ideal switch that closes on a capacitor, or
  *   opens on an inductor, makes a large one. A change of a source or a load between steps is taken
  *   as a stair of a ramp, and makes none unless it turns a diode.
- * - Ringing costs eight pieces a cycle for as long as it lasts, so a tiny undamped L and C is slow.
+ * - Ringing costs eight pieces a cycle while it is near a diode's knee or a peak. So it is slow if
+ *   it keeps turning a diode, or has more than 12 modes.
  * - A load or a solar panel is a conductance and a current that is held while its voltage stays in
  *   a narrow window. Its current is within 1 % at any instant, or 4 % while its voltage moves by
  * over 6 % in 10 us, and the charge that this misses is made up in the next step.

@@ -15,13 +15,14 @@
 #define SPAN_BITS 18
 #define SPAN (1 << SPAN_BITS) /* ticks in the longest piece */
 #define SPAN_SECONDS 10e-6    /* about */
-#define AGES 32
 #define NEVER INT64_MAX
 #define NONE (-1)
 
 #define MAX_TIMERS (NETWORK_MAX_CHANNELS + NETWORK_MAX_SWITCHES + NETWORK_MAX_SOURCES)
 #define BUCKETS 4096
 #define HINT_BITS 8
+#define STRIDE_DEPTH 24 /* of the search for a peak */
+#define LINE 64         /* bytes, to which the tables are aligned */
 
 /* Where a part is in the vectors; NONE for what it lacks. */
 struct place {
@@ -65,8 +66,10 @@ struct configuration {
     struct key key;
     double *rows;   /* a sample's; NULL until the circuit has had to move in this configuration */
     double *powers; /* the motion over each value of each digit of a count of ticks */
-    int fast_ticks; /* in which the fast transients die; 0: there are none */
-    bool settles;   /* `settled` is not 0; without `fast_ticks` it is of what dies within a tick */
+    const struct quick *quick; /* or NULL */
+    int fast_ticks;            /* in which the fast transients die; 0: there are none */
+    bool settles; /* `settled` is not 0; without `fast_ticks` it is of what dies within a tick */
+    int straight; /* the longest piece in which no row bends */
     int longest[AGES]; /* piece, by the number of bits in the ticks since the last disturbance */
     struct short_path short_path;
     double *guards;
@@ -86,20 +89,19 @@ struct carrier {
     double centre; /* of the present pulse, or in a gap of the last one */
     double half_pulse;
     double shift;
-    double edge_at;
     double latch_at;  /* where the next half pulse and shift act; infinite: nothing waits */
     double retime_at; /* and the next rate */
     double next_half_pulse;
     double next_shift;
     double next_rate;
     int64_t dead_ticks;
-    int64_t edge_tick;  /* of the first of those three positions */
-    int64_t later_tick; /* while it is plain, of the edge after that: worked out ahead of need */
+    int64_t edge_tick;  /* of the next edge, or of the first of those two positions */
+    int64_t later_tick; /* of the edge after that, worked out ahead of need; NONE while a change
+                           waits */
     int64_t on_at;      /* the tick at which the dead time ends */
     uint64_t gates[2];  /* of the gap and of the pulse */
     bool in_pulse;
     bool off;
-    bool plain; /* nothing waits, so the next thing is an edge */
 };
 
 /* Of a timed gate. */
@@ -149,6 +151,8 @@ struct run {
     int64_t next_due;
     int64_t disturbed_at;
     int64_t expected_at; /* the next event, if it is ahead and things go as they did before */
+    int64_t wary_until;  /* strides are no longer than `wary_ticks` */
+    int64_t wary_ticks;
     struct key key;
     uint64_t settled_gates;              /* when the diodes were last made right */
     struct configuration *configuration; /* that x last moved in; NULL after a change of edition */
@@ -158,7 +162,8 @@ struct run {
     bool following;                      /* some curve is not just its conductance */
     struct sample *present;              /* these two are of `samples` */
     struct sample *other;
-    int slot;        /* of the last disturbance's hint */
+    size_t slot;     /* of the last disturbance's hint */
+    int last_ticks;  /* of the last piece */
     int timer_count; /* the channels come first */
     int64_t due[MAX_TIMERS];
     int timer_parts[MAX_TIMERS];
@@ -175,6 +180,8 @@ struct network {
     struct run run;
     struct run saved; /* during a rehearsal */
     struct sample trial;
+    struct sample middles[STRIDE_DEPTH + 2];
+    struct stride stride;
     _Alignas(32) double entry[2 * MAX_ROWS];
     struct shape shape;
     struct kernels kernels;
@@ -216,6 +223,11 @@ static inline uint64_t bit(int index)
 static inline int whole_blocks(int rows)
 {
     return (rows + BLOCK - 1) / BLOCK * BLOCK;
+}
+
+static inline size_t whole_lines(size_t bytes)
+{
+    return (bytes + LINE - 1) / LINE * LINE;
 }
 
 static inline bool same_key(const struct key *a, const struct key *b)

@@ -34,7 +34,7 @@ bool stepper_refresh(struct network *network)
         timers_fire(network);
     }
     for (int tries = 0; !run->stale || settle(network);) {
-        if (curves_hold(network, present(network))) {
+        if (!run->following || curves_hold(network, present(network))) {
             return true;
         }
         if (stepper_centre_curves(network, ++tries, 0) == NONE) {

@@ -1,15 +1,17 @@
 /* The hot loop: settle the diodes, try a piece, cut it short at an event, and tally it. It is
  * compiled for each size of circuit, by a file that defines WIDTH, KERNELS and KERNELS_NAME. */
+#include "plant-model/network/bounds_body.h"
 #include "plant-model/network/crossing.h"
 #include "plant-model/network/curves.h"
 #include "plant-model/network/diodes.h"
-#include "plant-model/network/kernels_body.h"
 #include "plant-model/network/pieces.h"
 #include "plant-model/network/shoot_through.h"
 #include "plant-model/network/stepper.h"
+#include "plant-model/network/strides.h"
 #include "plant-model/network/timers.h"
 
 #define EVENTS_PER_SPAN 8192
+#define STRAIGHT_SHARE 8
 
 /* Rows of the present sample, `together` blocks at a time. Returns whether a guard is wrong. */
 INLINE bool work_out(struct network *network, const double *packed, int rows, int together,
@@ -21,12 +23,58 @@ INLINE bool work_out(struct network *network, const double *packed, int rows, in
     return below(out, network->shape.guard_rows, -network->run.tolerance) != 0;
 }
 
-INLINE bool settle(struct network *network, int columns)
+/* `recalled` is what diodes_recall() has just returned. */
+INLINE bool settle(struct network *network, bool recalled, int columns)
 {
-    return diodes_settle(network, diodes_recall(network) &&
-                                      !work_out(network, network->run.configuration->rows,
-                                                2 * network->shape.slopes, 2,
-                                                present(network)->rows, columns));
+    return diodes_settle(network, recalled && !work_out(network, network->run.configuration->rows,
+                                                        2 * network->shape.slopes, 2,
+                                                        present(network)->rows, columns));
+}
+
+INLINE void go_on(struct network *network, int ticks)
+{
+    struct run *run = &network->run;
+    struct sample *start = run->present;
+    run->present = run->other;
+    run->other = start;
+    run->now += ticks;
+    run->last_ticks = ticks;
+    network->statistics.pieces++;
+}
+
+/* Takes a piece such as a dead time, too short to bend beside the modes and the piece before it. It
+ * works out no slopes, and so leaves the run stale. False if it is not that simple. */
+INLINE bool go_straight(struct network *network, int ticks, int columns, bool sized)
+{
+    struct run *run = &network->run;
+    const struct configuration *configuration = run->configuration;
+    const struct shape *shape = &network->shape;
+    if (ticks > configuration->straight || ticks > run->last_ticks / STRAIGHT_SHARE ||
+        RARELY(crossing_expected(run, ticks) != 0 ||
+               work_out(network, configuration->rows, shape->slopes, 1, run->present->rows,
+                        columns))) {
+        return false;
+    }
+    vector x[MAX_COLUMNS];
+    move_sample(shape, configuration->powers, run->present, run->other, ticks, x, columns, sized);
+    product(configuration->rows, shape->slopes, 1, x, run->other->rows, columns, true);
+    if (RARELY(below(run->other->rows, shape->guard_rows, -run->tolerance) != 0 ||
+               (run->following &&
+                !(curves_hold(network, run->present) && curves_hold(network, run->other))))) {
+        return false;
+    }
+    if (RARELY(configuration->fast_ticks > 0)) {
+        if (ticks <= configuration->fast_ticks ||
+            multiply(network, configuration->entry, shape->slopes + shape->mean_rows,
+                     run->present->x, network->entry) != 0) {
+            return false;
+        }
+        tally_fast(shape, run->present->rows, network->entry, &run->tally);
+    }
+    tally_straight(shape, run->present->rows, run->other->rows, ticks, &run->tally);
+    run->settled_gates = run->key.gates;
+    go_on(network, ticks);
+    return true;
 }
 
 /* Looks at the fast transients of a disturbance. If they will turn a diode, the piece is kept so
@@ -54,38 +102,44 @@ INLINE int find_piece(struct network *network, int ticks, uint64_t *wrong, int c
     const int first = expected != 0 ? expected : ticks;
     *wrong = advance(&network->shape, run->configuration->powers, run->configuration->rows,
                      run->present, run->other, first, -run->tolerance, columns, sized);
-    if (*wrong == 0 && expected == 0) {
+    if (!RARELY(*wrong != 0 || expected != 0)) {
         return ticks;
     }
     uint64_t suspects = *wrong;
+    *wrong = crossing_at_end(network, suspects, first, run->other);
+    if (*wrong != 0) {
+        return first;
+    }
     ticks = expected != 0 ? crossing_confirm(network, &suspects, expected, ticks, run->other)
                           : crossing_find(network, &suspects, ticks, run->other);
     *wrong = suspects;
     return ticks;
 }
 
-INLINE void take_piece(struct network *network, int ticks)
+INLINE void take_piece(struct network *network, int ticks, bool strode)
 {
     struct run *run = &network->run;
     struct sample *start = run->present;
     struct sample *end = run->other;
-    if (run->entering && ticks < run->configuration->fast_ticks) {
+    if (RARELY(run->entering) && ticks < run->configuration->fast_ticks) {
         stepper_tally_brief(network, end, ticks);
     } else {
-        if (run->entering) {
+        if (RARELY(run->entering)) {
             tally_fast(&network->shape, start->rows, network->entry, &run->tally);
             run->entering = false;
         }
-        tally(&network->shape, start->rows, end->rows, ticks, network->shape.mean_rows,
-              &run->tally);
+        if (RARELY(strode)) {
+            strides_tally(network);
+        } else {
+            tally(&network->shape, start->rows, end->rows, ticks, network->shape.mean_rows,
+                  &run->tally);
+        }
     }
-    if (run->configuration->short_path.shot.count > 0 && run->outputs.shoot_through.count == 0) {
+    if (RARELY(run->configuration->short_path.shot.count > 0) &&
+        run->outputs.shoot_through.count == 0) {
         shoot_through_note(network, ticks);
     }
-    run->other = start;
-    run->present = end;
-    run->now += ticks;
-    network->statistics.pieces++;
+    go_on(network, ticks);
 }
 
 /* One piece, of at most `room` ticks. A curve that leaves its window has it set anew, and if that
@@ -93,16 +147,34 @@ INLINE void take_piece(struct network *network, int ticks)
 INLINE bool advance_piece(struct network *network, int room, int columns, bool sized)
 {
     struct run *run = &network->run;
-    for (int tries = 0; !run->stale || settle(network, columns);) {
-        const int longest = pieces_longest(run->configuration, run->now - run->disturbed_at);
+    for (int tries = 0;;) {
+        if (run->stale) {
+            const bool recalled = diodes_recall(network);
+            if (recalled && go_straight(network, room, columns, sized)) {
+                return true;
+            }
+            if (!settle(network, recalled, columns)) {
+                return false;
+            }
+        }
+        const int longest =
+            pieces_longest(run->configuration->longest, run->now - run->disturbed_at);
         int ticks = room < longest ? room : longest;
         if (!run->following || curves_hold(network, run->present)) {
-            ticks = run->entering ? enter(network, ticks, columns) : ticks;
-            uint64_t wrong;
-            ticks = find_piece(network, ticks, &wrong, columns, sized);
+            const int clear = RARELY(run->entering) ? enter(network, room, columns) : room;
+            uint64_t wrong = 0;
+            int stride = 0;
+            if (RARELY(run->configuration->quick != NULL) && clear > STRIDE_PIECES * longest) {
+                uint64_t found = 0;
+                stride = strides_find(network, clear, &found);
+                wrong = found;
+            }
+            ticks = stride != 0 ? stride
+                                : find_piece(network, clear < longest ? clear : longest, &wrong,
+                                             columns, sized);
             if (!run->following || ticks == 1 || curves_hold(network, run->other)) {
-                take_piece(network, ticks);
-                return wrong == 0 || diodes_turn(network, wrong);
+                take_piece(network, ticks, stride != 0);
+                return !RARELY(wrong != 0) || diodes_turn(network, wrong);
             }
             if (tries > 0) {
                 room = ticks / 2;
@@ -111,10 +183,9 @@ INLINE bool advance_piece(struct network *network, int room, int columns, bool s
         }
         room = stepper_centre_curves(network, ++tries, ticks);
         if (room == NONE) {
-            break;
+            return false;
         }
     }
-    return false;
 }
 
 INLINE bool tidy_states(struct network *network)
@@ -144,6 +215,8 @@ INLINE bool run_for(struct network *network, int64_t ticks, int columns, bool si
     network->flushes_left = 1;
     run->tolerance = greater(0.5 * run->tolerance, LEAST_TOLERANCE);
     for (int lane = 0; lane < network->shape.lane_rows; lane += WIDTH) {
+        store(run->tally.swing + lane,
+              load(run->tally.greatest + lane) - load(run->tally.least + lane));
         store(run->tally.least + lane, SPREAD(INFINITY));
         store(run->tally.greatest + lane, SPREAD(-INFINITY));
     }
@@ -196,7 +269,8 @@ EACH_SIZE(DEFINE)
 SIZED(any, shape->columns, false)
 
 struct kernels KERNELS(int columns) {
-    struct kernels kernels = {KERNELS_NAME, multiply_any, advance_any, run_any};
+    struct kernels kernels = {KERNELS_NAME, multiply_any, advance_any, run_any,
+                              bound,        tally_stride, tally_ends,  tally_peaks};
 #define CHOOSE(count)                                                                              \
     if (columns == (count)) {                                                                      \
         kernels.multiply = multiply_##count;                                                       \

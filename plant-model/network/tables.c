@@ -9,12 +9,12 @@
 
 #include "plant-model/network/equations.h"
 #include "plant-model/network/pieces.h"
+#include "plant-model/network/quick.h"
 #include "plant-model/network/shoot_through.h"
 #include "plant-model/random.h"
 
 #define SEED_BITS 6 /* halvings of a tick, to 0.6 ps */
 #define STRAY_TICKS 4096
-#define ALIGNMENT 64
 #define NEGLIGIBLE 1e-80 /* keeps products clear of subnormal numbers, which are slow */
 
 /* The working matrices. Each is stored column by column, and is zero below its rows. */
@@ -28,7 +28,7 @@ enum sheet {
     SLOW,
     SLOPES,
     AREAS,
-    PRODUCT,
+    PRODUCT, /* with the next, room for a complex matrix */
     PACKED,
     MATRICES
 };
@@ -189,9 +189,9 @@ static void measure_curves(const struct bench *bench, struct configuration *conf
         const struct curve *curve = &network->curves[index];
         const int input = network->places[curve->part].input;
         const int row = network->shape.guard_rows + curve->lane;
-        struct sample unit = {{0}, {0}};
+        struct sample unit = {0};
         struct sample moved;
-        struct sample rest = {{0}, {0}};
+        struct sample rest = {0};
         unit.x[input] = unit.x[network->one] = rest.x[network->one] = 1;
         const double inductance =
             configuration->fast_ticks > 0 ? fabs(column_of(bench, AREAS, input)[row]) : 0;
@@ -213,13 +213,12 @@ static void measure_curves(const struct bench *bench, struct configuration *conf
 
 static size_t bytes_of(const struct network *network, int rows)
 {
-    const size_t bytes = (size_t)rows * (size_t)network->shape.columns * sizeof(double);
-    return (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    return whole_lines((size_t)rows * (size_t)network->shape.columns * sizeof(double));
 }
 
 static size_t head_bytes(void)
 {
-    return (sizeof(struct configuration) + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    return whole_lines(sizeof(struct configuration));
 }
 
 static size_t motion_bytes(const struct network *network)
@@ -231,7 +230,8 @@ static size_t motion_bytes(const struct network *network)
 
 size_t tables_bytes(const struct network *network)
 {
-    return head_bytes() + bytes_of(network, network->shape.guard_rows) + motion_bytes(network);
+    return head_bytes() + bytes_of(network, network->shape.guard_rows) + motion_bytes(network) +
+           quick_bytes(network);
 }
 
 static void *take(struct network *network, size_t bytes)
@@ -260,6 +260,17 @@ static bool make_room(struct network *network)
     return has_room(network) || give_up(network, NETWORK_ARENA_FULL);
 }
 
+/* A source that ramps bends a row without any mode. */
+static bool has_ramps(const struct network *network)
+{
+    for (int index = 0; index < network->parts.part_count; index++) {
+        if (network->places[index].wave != NONE && network->places[index].pace == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void build_motion(struct network *network, struct configuration *configuration)
 {
     const struct bench bench = clear_bench(network);
@@ -279,7 +290,10 @@ static void build_motion(struct network *network, struct configuration *configur
         }
     }
     copy(&bench, POWER, TICK);
-    pieces_plan(network, bench.at[POWER], bench.stride, configuration);
+    struct modes modes;
+    pieces_find_modes(bench.at[POWER], network->states, bench.stride, &modes);
+    pieces_plan(&modes, network->shape.digit_bits, configuration->longest);
+    configuration->fast_ticks = modes.fast_ticks;
     copy(&bench, SLOW, RAW);
     const bool parted = configuration->fast_ticks > 0;
     configuration->settles = parted || configuration->longest[0] == 1;
@@ -287,9 +301,11 @@ static void build_motion(struct network *network, struct configuration *configur
         part_fast_from_slow(&bench, configuration->fast_ticks);
     }
     times(&bench, SLOW, bench.rows, 1, parted, SETTLED);
-    /* A slope is multiplied by a whole piece, so even the rounding of a fast mode must go. */
+    /* The change over a tick is the slope half a tick late, which D - D^2 / 2 mends. A slope is
+     * multiplied by a whole piece, so even the rounding of a fast mode must go. */
     copy(&bench, SLOPES, SLOW);
     times(&bench, SLOPES, bench.rows, 0, 1, TICK);
+    times(&bench, SLOPES, bench.rows, 1, -0.5, TICK);
     times(&bench, SLOPES, bench.rows, 1, parted, SETTLED);
 
     const int lane_rows = network->shape.lane_rows;
@@ -307,6 +323,13 @@ static void build_motion(struct network *network, struct configuration *configur
     fill_powers(&bench, configuration->powers);
     measure_curves(&bench, configuration);
     shoot_through_find(network, &configuration->key, &configuration->short_path);
+    /* The harm of a short is judged in ordinary pieces. */
+    if (configuration->short_path.shot.count == 0) {
+        configuration->straight = has_ramps(network) ? 0 : pieces_straight(&modes);
+        const struct eigenproblem problem = {bench.at[TICK], bench.stride, network->states,
+                                             (struct phasor *)bench.at[PRODUCT]};
+        take(network, quick_build(network, &problem, &modes, take(network, 0), configuration));
+    }
     network->statistics.configurations++;
 }
 
@@ -345,7 +368,8 @@ struct configuration *tables_complete(struct network *network, const struct key 
         return configuration;
     }
     const struct network_statistics *statistics = &network->statistics;
-    if (statistics->arena_bytes - statistics->arena_used < motion_bytes(network)) {
+    if (statistics->arena_bytes - statistics->arena_used <
+        motion_bytes(network) + quick_bytes(network)) {
         configuration = make_room(network) ? tables_guards(network, key) : NULL;
     }
     if (configuration) {

@@ -28,12 +28,6 @@ static int64_t tick_of(const struct run *run, const struct carrier *carrier, dou
     return run->step_start + (int64_t)(lesser(ticks, 0x1p61) + 0.5);
 }
 
-static void aim_edge(struct carrier *carrier)
-{
-    carrier->edge_at =
-        carrier->centre + (carrier->in_pulse ? carrier->half_pulse : PERIOD - carrier->half_pulse);
-}
-
 /* Finds the pulse or gap at a position that is not before the present one. */
 static void go_on_to(struct carrier *carrier, double position)
 {
@@ -41,7 +35,6 @@ static void go_on_to(struct carrier *carrier, double position)
         carrier->centre += PERIOD;
     }
     carrier->in_pulse = position - carrier->centre < carrier->half_pulse;
-    aim_edge(carrier);
 }
 
 /* A later phase stretches the present pulse or gap, and an earlier one shortens it. */
@@ -55,7 +48,6 @@ static void latch(struct carrier *carrier, double position)
     delay += delay > HALF ? -PERIOD : delay <= -HALF ? PERIOD : 0;
     carrier->shift = carrier->next_shift;
     carrier->centre += delay;
-    aim_edge(carrier);
     if (delay < 0) {
         go_on_to(carrier, position);
     }
@@ -72,7 +64,15 @@ static void retime(const struct network *network, struct carrier *carrier, doubl
 
 static double next_position(const struct carrier *carrier)
 {
-    return lesser(carrier->edge_at, lesser(carrier->latch_at, carrier->retime_at));
+    const double edge =
+        carrier->centre + (carrier->in_pulse ? carrier->half_pulse : PERIOD - carrier->half_pulse);
+    return lesser(edge, lesser(carrier->latch_at, carrier->retime_at));
+}
+
+static inline void aim_later_edge(const struct run *run, struct carrier *carrier)
+{
+    const double half = carrier->in_pulse ? -carrier->half_pulse : carrier->half_pulse;
+    carrier->later_tick = tick_of(run, carrier, carrier->centre + PERIOD + half);
 }
 
 /* Does all that is due by a tick, and finds the tick of what comes next. */
@@ -83,7 +83,10 @@ static __attribute__((noinline)) void catch_up(struct network *network, struct c
         const double position = next_position(carrier);
         carrier->edge_tick = tick_of(&network->run, carrier, position);
         if (carrier->edge_tick > tick) {
-            carrier->plain = lesser(carrier->latch_at, carrier->retime_at) == INFINITY;
+            carrier->later_tick = NONE;
+            if (lesser(carrier->latch_at, carrier->retime_at) == INFINITY) {
+                aim_later_edge(&network->run, carrier);
+            }
             return;
         }
         if (position == carrier->retime_at) {
@@ -96,30 +99,28 @@ static __attribute__((noinline)) void catch_up(struct network *network, struct c
     }
 }
 
-static void aim_later_edge(const struct run *run, struct carrier *carrier)
+/* Whether all that is due by a tick is one edge at most. */
+static inline bool is_plain(const struct carrier *carrier, int64_t tick)
 {
-    const double half = carrier->in_pulse ? -carrier->half_pulse : carrier->half_pulse;
-    carrier->later_tick = tick_of(run, carrier, carrier->centre + PERIOD + half);
+    return carrier->later_tick > tick;
 }
 
 /* Edges a tick apart are taken together: they are one instant, rounded in two ways. */
-static inline int64_t run_channel(struct network *network, struct carrier *carrier)
+static inline int64_t run_channel(struct network *network, struct carrier *carrier, bool plain)
 {
     struct run *run = &network->run;
     const int64_t now = run->now;
-    if (carrier->edge_tick <= now + 1) {
-        const bool was_in_pulse = carrier->in_pulse;
-        if (carrier->plain && carrier->later_tick > now + 1) {
-            if (!was_in_pulse) {
-                carrier->centre += PERIOD;
-            }
-            carrier->in_pulse = !was_in_pulse;
-            aim_edge(carrier);
-            carrier->edge_tick = carrier->later_tick;
-        } else {
-            catch_up(network, carrier, now + 1);
+    if (carrier->edge_tick <= now + 1 && plain) {
+        if (!carrier->in_pulse) {
+            carrier->centre += PERIOD;
         }
+        carrier->in_pulse = !carrier->in_pulse;
+        carrier->edge_tick = carrier->later_tick;
+        carrier->on_at = now + carrier->dead_ticks;
         aim_later_edge(run, carrier);
+    } else if (carrier->edge_tick <= now + 1) {
+        const bool was_in_pulse = carrier->in_pulse;
+        catch_up(network, carrier, now + 1);
         if (carrier->in_pulse != was_in_pulse) {
             carrier->on_at = now + carrier->dead_ticks;
         }
@@ -128,7 +129,7 @@ static inline int64_t run_channel(struct network *network, struct carrier *carri
     if (carrier->on_at > now) {
         return carrier->on_at < carrier->edge_tick ? carrier->on_at : carrier->edge_tick;
     }
-    run->key.gates |= carrier->off ? 0 : carrier->gates[carrier->in_pulse];
+    run->key.gates |= carrier->off ? 0 : carrier->in_pulse ? carrier->gates[1] : carrier->gates[0];
     return carrier->edge_tick;
 }
 
@@ -152,27 +153,43 @@ static __attribute__((noinline)) void run_part(struct network *network, int time
     }
 }
 
-void timers_fire(struct network *network)
+static __attribute__((noinline)) void fire_all(struct network *network)
 {
     struct run *run = &network->run;
-    const uint64_t gates = run->key.gates;
     const int64_t soon = run->now + 1;
     int64_t next = NEVER;
-    const int channel_count = network->parts.channel_count;
-    for (int timer = 0; timer < channel_count; timer++) {
-        if (run->due[timer] <= soon) {
-            run->due[timer] = run_channel(network, &run->carriers[timer]);
-        }
-        next = run->due[timer] < next ? run->due[timer] : next;
-    }
-    for (int timer = channel_count; timer < run->timer_count; timer++) {
-        if (run->due[timer] <= soon) {
+    for (int timer = 0; timer < run->timer_count; timer++) {
+        if (run->due[timer] <= soon && timer < network->parts.channel_count) {
+            struct carrier *carrier = &run->carriers[timer];
+            run->due[timer] = run_channel(network, carrier, is_plain(carrier, soon));
+        } else if (run->due[timer] <= soon) {
             run_part(network, timer);
         }
         next = run->due[timer] < next ? run->due[timer] : next;
     }
     run->next_due = next;
-    run->stale |= run->key.gates != gates;
+    run->stale |= run->key.gates != run->settled_gates;
+}
+
+/* Plain edges and dead times need no call, and so no registers saved. */
+void timers_fire(struct network *network)
+{
+    struct run *run = &network->run;
+    const int64_t soon = run->now + 1;
+    int64_t next = NEVER;
+    for (ptrdiff_t timer = 0; timer < run->timer_count; timer++) {
+        if (run->due[timer] <= soon) {
+            if (RARELY(timer >= network->parts.channel_count ||
+                       !is_plain(&run->carriers[timer], soon))) {
+                fire_all(network);
+                return;
+            }
+            run->due[timer] = run_channel(network, &run->carriers[timer], true);
+        }
+        next = run->due[timer] < next ? run->due[timer] : next;
+    }
+    run->next_due = next;
+    run->stale |= run->key.gates != run->settled_gates;
 }
 
 void timers_assign(struct network *network)
@@ -241,7 +258,7 @@ void timers_change_channel(struct network *network, int channel)
     carrier->latch_at = same ? INFINITY : next_half(carrier->centre, carrier->origin);
     carrier->retime_at =
         carrier->next_rate == carrier->rate ? INFINITY : next_half(0, carrier->origin);
-    carrier->plain = false;
+    carrier->later_tick = NONE;
     carrier->edge_tick = run->due[channel] = run->next_due = run->now;
 }
 
@@ -283,7 +300,6 @@ void timers_end_step(struct network *network)
             const double periods = PERIOD * (double)(int64_t)(carrier->origin / PERIOD);
             carrier->origin -= periods;
             carrier->centre -= periods;
-            carrier->edge_at -= periods;
             carrier->latch_at -= periods;
             carrier->retime_at -= periods;
         }

@@ -12,7 +12,7 @@ DISCONTINUOUS = {"buck": (40, ["i(L1)"]), "sepic": (100, []), "cuk": (100, []),
 
 @pytest.mark.parametrize("name", [*DISCONTINUOUS, "four-switch", "interleaved", "llc",
                                   "dual-active-bridge", "buck-ringing", "flyback-ringing",
-                                  "rectifier"])
+                                  "buck-strays", "rectifier"])
 def test_as_drawn(name, tmp_path):
     assert_agreement(read(name), tmp_path)
 

@@ -49,6 +49,7 @@ static const struct entrant {
     {"llc", "llc", ".pwm 100k 0.5 0 200n S1h /S1l", 0},
     {"buck_ringing", "buck-ringing", SINGLE, 0},
     {"flyback_ringing", "flyback-ringing", SINGLE, 0},
+    {"buck_ringing_at_50_MHz", "buck-strays", ".pwm 100k 0.42 0 100n S1h /S1l", 0},
     {"ladder_2", NULL, NULL, 2},
     {"ladder_4", NULL, NULL, 4},
     {"ladder_8", NULL, NULL, 8},
