@@ -9,6 +9,9 @@
 #define INPUT_NOISE 0.01F   /* of the input; a smaller rise in a period is not believed */
 #define YIELD_MOST 0.25F    /* of the limit; bounds what one spike does to it */
 #define COAST_PERIODS 8.0F
+#define PINNED_PROBE 256U /* periods at the limit with one reading; then the duty yields, */
+#define PINNED_TRIP 280U  /* and a reading that still has not moved is stuck */
+#define PINNED_SHARE 0.75F
 #define LEAST_SHARE 0.05F
 #define LEAST_CURRENT 1e-4F /* A; the continuous law divides by the current */
 #define TOO_HIGH 1.005F     /* of the reference */
@@ -96,6 +99,8 @@ static void init(void *state, const struct hil_settings *settings)
     builtin->state = HIL_STATE_IDLE;
     builtin->unfed = 0.0F;
     builtin->pumped = 0.0F;
+    builtin->pinned = 0;
+    builtin->pinned_code = 0;
     for (unsigned n = 0; n < HIL_BUILTIN_CIRCUIT; n++) {
         builtin->circuit[n] = 0;
     }
@@ -307,6 +312,21 @@ static bool is_pumped(struct hil_builtin *builtin, const struct hil_settings *se
     return high && builtin->pumped > PUMP_TIME;
 }
 
+/* A current reading that sticks at the limit hardly upsets the balance, while the truth creeps up.
+ * So one that has long stood still there must follow a lower duty. */
+static float probe_limit(struct hil_builtin *builtin, const struct hil_settings *settings,
+                         float duty)
+{
+    const bool can_tell =
+        PINNED_SHARE * duty > settings->duty_min && settings->sensor_tolerance > 0.0F;
+    builtin->pinned = can_tell ? (uint16_t)(builtin->pinned + 1U) : 0U;
+    if (builtin->pinned >= PINNED_TRIP) {
+        builtin->state = HIL_STATE_TRIP_SENSOR;
+        return 0.0F;
+    }
+    return builtin->pinned >= PINNED_PROBE ? PINNED_SHARE * duty : duty;
+}
+
 /* Sets the duty and the state for a converter that has not tripped. */
 static float regulate(struct hil_builtin *builtin, const struct hil_settings *settings,
                       const struct hil_sample *sample, const struct outlook *outlook)
@@ -348,8 +368,15 @@ static float regulate(struct hil_builtin *builtin, const struct hil_settings *se
         duty = 0.0F;
     }
 
-    if (phase == HIL_PHASE_SURGE || (cut < settings->duty_max && duty >= highest) ||
-        (lift > settings->duty_min && duty < lowest)) {
+    if (cut < settings->duty_max && duty >= highest) {
+        builtin->state = HIL_STATE_LIMITING;
+        if (sample->codes[HIL_CHANNEL_CURRENT] == builtin->pinned_code) {
+            return probe_limit(builtin, settings, highest);
+        }
+        builtin->pinned_code = sample->codes[HIL_CHANNEL_CURRENT];
+        builtin->pinned = 0;
+        return highest;
+    } else if (phase == HIL_PHASE_SURGE || (lift > settings->duty_min && duty < lowest)) {
         builtin->state = HIL_STATE_LIMITING;
     } else if (supervised) {
         builtin->state = HIL_STATE_STARTING;

@@ -25,10 +25,12 @@
 /* The caller owns it, and must not move it after hil_builtin_init(). The members are private. */
 struct hil_builtin {
     struct hil_controller controller;
-    uint16_t state; /* enum hil_state; idle until the first sample */
-    float unfed;    /* periods that the input has read as nothing */
-    float pumped;   /* s that single pulses have lately kept the output too high */
-    float input;    /* V in the last sample */
+    uint16_t state;  /* enum hil_state; idle until the first sample */
+    float unfed;     /* periods that the input has read as nothing */
+    float pumped;    /* s that single pulses have lately kept the output too high */
+    uint16_t pinned; /* periods at the current limit in which its reading was `pinned_code` */
+    uint16_t pinned_code;
+    float input; /* V in the last sample */
     struct hil_converter converter;
     struct hil_observer observer;
     struct hil_plausibility plausibility;
