@@ -153,7 +153,10 @@ static void judge_overshoot(struct corridor *corridor, const struct situation *s
     const double high = period->voltages.high;
     const double ceiling = greater(corridor->ceiling, allow->overshoot * target);
     const bool pumped = situation->noisy && is_light(situation);
-    const double whole = pumped ? INFINITY : corridor->slack + allow->transient * target;
+    /* With no load to say otherwise, a loop may still believe in the last one. */
+    const bool stale = corridor->upset == UPSET_REFERENCE && !corridor_is_closed(corridor) &&
+                       is_light(situation);
+    const double whole = pumped || stale ? INFINITY : corridor->slack + allow->transient * target;
     const double room = greater(lesser(whole, ceiling),
                                 corridor->surge + allow->transient * target - corridor->sunk);
     const double wall = corridor->descent + room + situation->blur;

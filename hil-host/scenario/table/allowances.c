@@ -32,7 +32,7 @@ static const struct setting rows[] = {
      .help = "A lasting current above its limit. What losses leave to a proportional loop."},
     {ALLOW(current_peak), PORTION, .preset = "10 %",
      .help = "A brief current above its limit. A third of the way to a usual trip level."},
-    {ALLOW(current_rise), SHARE, .preset = "25 %",
+    {ALLOW(current_rise), SHARE, .preset = "35 %",
      .help = "The share of a fast rise of current that may come on top. A delayed loop's "
              "overshoot."},
     {ALLOW(headroom), REAL(UNIT_RATIO, 0, 0.9), .preset = "10 %",

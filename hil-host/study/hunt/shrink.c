@@ -192,7 +192,8 @@ static void round_number(struct shrinker *shrinker, struct story *story, double 
     const struct moves *moves = shrinker->moves;
     const struct envelope_range *range = envelope_find(&moves->nominal->envelope, setting);
     const double given = *number;
-    const bool inside = range != NULL && given >= range->from && given <= range->to;
+    const bool inside = range != NULL && given >= rounded(range->from, EXACT_DIGITS) &&
+                        given <= rounded(range->to, EXACT_DIGITS);
     for (int digits = 1; digits <= 3 && isfinite(given) && rounded(given, digits) != given;
          digits++) {
         const double unit = pow(10, floor(log10(fabs(given))) - digits + 1);
