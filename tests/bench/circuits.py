@@ -3,6 +3,8 @@ import csv
 import re
 import subprocess
 import time
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +16,7 @@ LARGE = ("dual_active_bridge", "four_phase", "llc")
 UNBOUNDED = ("ringing", "ladder")  # They show what parasitics and states cost.
 WORST_NANOSECONDS = 10_000
 SECONDS = 0.02
+SAMPLED = 10  # ngspice runs one part in this many.
 
 
 def steps():
@@ -26,40 +29,50 @@ def steps():
                      f"{taken:.0f} ns, {row['kilobytes']} KiB, {row['kernels']}",
                      f"textbook RK4, {taken / ratio:.0f} ns", ratio,
                      (50 if name in LARGE else 10) if bounded else None)
-        if bounded:
+        if "ladder" not in name:
             worst = float(row["worst_nanoseconds"])
             yield Figure(f"{title}: the worst step", f"{worst:.0f} ns", "the step itself",
                          worst / WORST_NANOSECONDS, 1)
 
 
-def with_analysis(text, seconds, step):
-    return re.sub(r"(?m)^\.tran .*", f".tran 10u {seconds} 0 {step} uic", text)
+def with_analysis(text, seconds, step=10e-9, tolerance=1e-5):
+    return re.sub(r"(?m)^\.tran .*",
+                  f".options reltol={tolerance}\n.tran 10u {seconds} 0 {step} uic", text)
 
 
-def longest_step(text, folder):
-    """Of ngspice, at which the output's first half millisecond stays within 0.1 %."""
-    def output(step):
-        try:
-            waves = run_ngspice(with_analysis(text, 5e-4, step), folder)
-        except AssertionError:  # It does not converge at this step.
-            return np.nan
+def loosest_settings(text, folder):
+    """The step and tolerance of ngspice at which the output's first half millisecond stays within
+    0.1 %."""
+    def output(*settings):
+        waves = run_ngspice(with_analysis(text, 5e-4, *settings), folder)
         return np.interp(np.arange(1, 50) * 1e-5, waves["time"], waves[probes(text)[0]])
 
-    reference = output(2e-9)
-    return next((step for step in (10e-6, 1e-6, 200e-9, 50e-9, 10e-9)
-                 if np.abs(output(step) - reference).max() < 1e-3 * np.abs(reference).max()), 2e-9)
+    reference = output()
+    for settings in product((10e-6, 1e-6, 200e-9, 50e-9, 20e-9), (1e-3, 1e-4)):
+        with suppress(AssertionError):  # It does not converge with these.
+            if np.abs(output(*settings) - reference).max() < 1e-3 * np.abs(reference).max():
+                return settings
+    return 10e-9, 1e-5
+
+
+def ngspice_seconds(text, folder):
+    start = time.perf_counter()
+    run_ngspice(text, folder)
+    return time.perf_counter() - start
 
 
 def beside_ngspice(name, folder):
-    step = longest_step(read(name), folder)
-    text = with_analysis(read(name), SECONDS, step)
-    start = time.perf_counter()
-    run_ngspice(text, folder)
-    theirs = time.perf_counter() - start
-    path = deck_scenario(text, folder, {"record.every": "1 ms"})
+    """ngspice's time grows in step with the run, so it is spared most of it, and its start-up."""
+    text = read(name)
+    step, tolerance = loosest_settings(text, folder)
+    start, sample = (ngspice_seconds(with_analysis(text, seconds, step, tolerance), folder)
+                     for seconds in (1e-5, 1e-5 + SECONDS / SAMPLED))
+    theirs = (sample - start) * SAMPLED
+    path = deck_scenario(with_analysis(text, SECONDS), folder, {"record.every": "1 ms"})
     ours = min(run(path, folder / "run").summary["timing"]["wall_time"] for _ in range(9))
     return Figure(f"{SECONDS * 1e3:g} ms of {name}: the loop", f"{ours * 1e3:.2f} ms",
-                  f"ngspice, {theirs:.2f} s (step {step * 1e9:g} ns)", theirs / ours, at_least=500)
+                  f"ngspice, {theirs:.2f} s (step {step * 1e9:g} ns, reltol {tolerance:g})",
+                  theirs / ours, at_least=500)
 
 
 def circuits(folder):
