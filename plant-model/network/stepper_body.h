@@ -262,8 +262,13 @@ INLINE bool run_for(struct network *network, int64_t ticks, int columns, bool si
         __attribute__((unused)) const struct shape *shape = &network->shape;                       \
         return run_for(network, ticks, count, sized);                                              \
     }
+#ifdef __SANITIZE_ADDRESS__
+/* Each takes the sanitizers seconds to compile, and all have the same text and bits. */
+#define EACH_SIZE(DO) DO(7)
+#else
 #define EACH_SIZE(DO)                                                                              \
     DO(4) DO(5) DO(6) DO(7) DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15) DO(16)
+#endif
 #define DEFINE(count) SIZED(count, count, true)
 EACH_SIZE(DEFINE)
 SIZED(any, shape->columns, false)
