@@ -1,7 +1,6 @@
 /* Murty's rule: flip the first wrong diode until none is. Brent's method sees a circle. */
 #include "plant-model/network/diodes.h"
 
-#include "plant-model/network/crossing.h"
 #include "plant-model/network/tables.h"
 
 #define GREATEST_TOLERANCE 1e-3
@@ -22,9 +21,7 @@ bool diodes_search(struct network *network)
             multiply(network, configuration->guards, shape->guard_rows, sample->x, sample->rows);
         if (wrong == 0) {
             network->hinted[run->slot] = run->configuration = tables_complete(network, &run->key);
-            if (run->configuration) {
-                evaluate(network, sample);
-            }
+            run->hints[run->slot].guards = run->key.guards;
             return run->configuration != NULL;
         }
         if (run->key.guards == milestone) {

@@ -4,7 +4,7 @@
 
 #include "plant-model/network/state.h"
 
-/* Leaves the present sample's rows right too. False in trouble. */
+/* Goes on from diodes_recall(), to a configuration with no guard wrong. False in trouble. */
 bool diodes_search(struct network *network);
 
 /* Takes the diodes that the same disturbance led to last time, and expects the same event. True if
@@ -27,21 +27,13 @@ static inline bool diodes_recall(struct network *network)
     return !RARELY(!run->configuration || !same_key(&run->configuration->key, &run->key));
 }
 
-/* After diodes_recall(), which found them `right` or not. False in trouble. */
-static inline bool diodes_settle(struct network *network, bool right)
+/* Once they are right, and so are the present sample's rows. */
+static inline void diodes_settle(struct run *run)
 {
-    struct run *run = &network->run;
-    if (RARELY(!right)) {
-        if (!diodes_search(network)) {
-            return false;
-        }
-        run->hints[run->slot].guards = run->key.guards;
-    }
     run->settled_gates = run->key.gates;
     run->stale = false;
     run->entering = run->configuration->fast_ticks > 0;
     run->disturbed_at = run->wary_until = run->now;
-    return true;
 }
 
 /* An event: these guards have just gone wrong. False in trouble. */

@@ -83,7 +83,7 @@ INLINE void move_few(const double *powers, size_t ticks, vector *x, double *to, 
         if (RARELY(digit == 0)) {
             continue;
         }
-        const double *power = powers + (place * most + digit - 1) * (size_t)(rows * columns);
+        const double *power = powers + (place * most + digit - 1) * (size_t)rows * (size_t)columns;
         vector moved[2 * BLOCK / WIDTH];
 #pragma GCC unroll 4
         for (ptrdiff_t row = 0; row < rows; row += WIDTH) {

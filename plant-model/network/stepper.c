@@ -22,8 +22,14 @@ int stepper_centre_curves(struct network *network, int tries, int ticks)
 
 static bool settle(struct network *network)
 {
-    return diodes_settle(network,
-                         diodes_recall(network) && evaluate(network, present(network)) == 0);
+    for (bool known = diodes_recall(network); !known || evaluate(network, present(network)) != 0;
+         known = true) {
+        if (!diodes_search(network)) {
+            return false;
+        }
+    }
+    diodes_settle(&network->run);
+    return true;
 }
 
 bool stepper_refresh(struct network *network)

@@ -23,14 +23,6 @@ INLINE bool work_out(struct network *network, const double *packed, int rows, in
     return below(out, network->shape.guard_rows, -network->run.tolerance) != 0;
 }
 
-/* `recalled` is what diodes_recall() has just returned. */
-INLINE bool settle(struct network *network, bool recalled, int columns)
-{
-    return diodes_settle(network, recalled && !work_out(network, network->run.configuration->rows,
-                                                        2 * network->shape.slopes, 2,
-                                                        present(network)->rows, columns));
-}
-
 INLINE void go_on(struct network *network, int ticks)
 {
     struct run *run = &network->run;
@@ -149,13 +141,21 @@ INLINE bool advance_piece(struct network *network, int room, int columns, bool s
     struct run *run = &network->run;
     for (int tries = 0;;) {
         if (run->stale) {
-            const bool recalled = diodes_recall(network);
-            if (recalled && go_straight(network, room, columns, sized)) {
-                return true;
+            /* Whether the diodes' tables were at hand must not decide how the piece is taken. */
+            for (bool known = diodes_recall(network);; known = true) {
+                if (known && go_straight(network, room, columns, sized)) {
+                    return true;
+                }
+                if (!RARELY(!known ||
+                            work_out(network, run->configuration->rows, 2 * network->shape.slopes,
+                                     2, run->present->rows, columns))) {
+                    break;
+                }
+                if (!diodes_search(network)) {
+                    return false;
+                }
             }
-            if (!settle(network, recalled, columns)) {
-                return false;
-            }
+            diodes_settle(run);
         }
         const int longest =
             pieces_longest(run->configuration->longest, run->now - run->disturbed_at);

@@ -143,7 +143,8 @@ static struct network_signal run_with_events(struct network *network)
 START_TEST(the_tables_at_hand_change_no_bit)
 {
     struct deck *deck =
-        deck_read(DECKS "buck.cir", ".pwm 100k 0.4 0 0 S1\nP1 out 0 power=3 cutoff=5");
+        deck_read(DECKS "buck.cir",
+                  "S2 sw 0 Ron=10m\n.pwm 100k 0.4 0 100n S1 /S2\nP1 out 0 power=3 cutoff=5");
     deck->options.arena_bytes = 8 << 20;
     struct network *network = deck_create(deck);
     const struct network_signal first = run_with_events(network);
