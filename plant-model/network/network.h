@@ -88,7 +88,8 @@ struct network_stress {
  *
  * One switch alone, on a capacitor or behind a stray, may be meant. If it has a current rating,
  * that judges it. Otherwise it is a discharge from 10 A and 10 uJ, and a shoot-through if a channel
- * drives it, from 100 A and 10 mJ. Through an inductor, both begin at 100 A. */
+ * drives it, from 100 A and 10 mJ. Through an inductor, both begin at 100 A. Diodes or
+ * shorted parts that short a source without any gate are a discharge too. */
 struct network_shoot_through {
     int count;    /* of `parts`; 0: there has been none */
     int parts[8]; /* the switches and shorted parts on the path */

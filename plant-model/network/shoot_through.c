@@ -1,6 +1,7 @@
 /* Looks, across each store of energy, for the conducting path with the fewest switches. */
 #include "plant-model/network/shoot_through.h"
 
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 
@@ -148,6 +149,9 @@ static void find_paths(const struct network_parts *parts, const enum passage *pa
 static void add_to_path(const struct network_part *part, enum passage passage, int node,
                         struct short_path *path)
 {
+    if (passage == SHORTED) {
+        return;
+    }
     const bool body = passage == WIRE && part->body.direction != NETWORK_NO_BODY;
     if (body || part->kind == NETWORK_DIODE || part->kind == NETWORK_ONE_WAY_SWITCH) {
         const int anode = part->nodes[body && part->body.direction == NETWORK_BODY_REVERSE];
@@ -169,12 +173,14 @@ static bool is_shorted(const struct network_parts *parts, const enum passage *pa
     *path = (struct short_path){.shot.source = store,
                                 .resistance = own->resistance + NETWORK_LEAST_RESISTANCE,
                                 .inductance = own->series_inductance};
-    bool gated = false;
+    int diode = NONE;
     bool straight = own->kind != NETWORK_CAPACITOR;
     for (int node = own->nodes[0]; through[node] != NONE;) {
         const int index = through[node];
         const enum passage passage = passages[index];
-        gated = gated || passage == GATED;
+        path->gated = path->gated || passage == GATED;
+        diode =
+            passage == WIRE && parts->parts[index].kind != NETWORK_VOLTAGE_SOURCE ? index : diode;
         straight = straight && passage != RESISTS;
         if ((passage == GATED || passage == SHORTED) &&
             shot->count < (int)(sizeof shot->parts / sizeof *shot->parts)) {
@@ -183,12 +189,15 @@ static bool is_shorted(const struct network_parts *parts, const enum passage *pa
         add_to_path(&parts->parts[index], passage, node, path);
         node = parts->parts[index].nodes[parts->parts[index].nodes[0] == node];
     }
-    path->lone = !straight && shot->count == 1;
-    return gated;
+    if (shot->count == 0 && diode != NONE) {
+        shot->parts[shot->count++] = diode;
+    }
+    path->lone = !path->gated || (!straight && shot->count == 1);
+    return path->gated || (shot->count > 0 && own->kind != NETWORK_CAPACITOR);
 }
 
 /* Of the paths through one switch alone, that across a source is kept, or else that across the
- * largest capacitor. */
+ * largest capacitor, or else one across a source that no gate has a part in. */
 void shoot_through_find(const struct network *network, const struct key *key,
                         struct short_path *found)
 {
@@ -202,7 +211,6 @@ void shoot_through_find(const struct network *network, const struct key *key,
     for (int source = 1; source >= 0; source--) {
         for (int index = 0; index < parts->part_count; index++) {
             struct short_path path;
-            const double size = source ? INFINITY : parts->parts[index].value;
             if (!is_store(network, index, source) || !is_shorted(parts, passages, index, &path)) {
                 continue;
             }
@@ -210,6 +218,9 @@ void shoot_through_find(const struct network *network, const struct key *key,
                 *found = path;
                 return;
             }
+            const double size = !path.gated ? DBL_MIN
+                                : source    ? INFINITY
+                                            : parts->parts[index].value;
             if (size > largest && !(path.blocks[0] && path.blocks[1])) {
                 *found = path;
                 largest = size;
@@ -240,7 +251,7 @@ static struct network_shoot_through *judge_lone(struct network *network, int tic
         return NULL;
     }
     const int driver = network->first_parts.parts[part].gate.driver;
-    const bool driven = driver == NETWORK_PWM || driver == NETWORK_COMPLEMENT;
+    const bool driven = path->gated && (driver == NETWORK_PWM || driver == NETWORK_COMPLEMENT);
     return driven && *current >= RUINOUS_CURRENT && energy >= RUINOUS_ENERGY
                ? &run->outputs.shoot_through
                : &run->outputs.discharge;

@@ -56,6 +56,7 @@ struct short_path {
     struct network_shoot_through shot; /* without a time; no parts: there is no such path */
     double resistance;
     double inductance;
+    bool gated;     /* A switch's gate closes it, and not only diodes or shorted parts. */
     bool lone;      /* one switch alone, which may be meant */
     bool blocks[2]; /* a diode opposes a positive voltage, and a negative one */
 };

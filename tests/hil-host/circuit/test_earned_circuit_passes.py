@@ -52,6 +52,15 @@ def test_a_sound_switch_has_no_such_caveat(tmp_path, text):
     assert done.status == 0 and "shorted" not in done.summary["reason"]
 
 
+@pytest.mark.parametrize("part", ["C9 in 0 10u", "D9 0 in ideal", "R9 in 0 10k", "D9 in 0 ideal"])
+def test_a_short_across_the_source_is_a_caveat_with_no_gate_in_it(tmp_path, part):
+    name = part.split()[0]
+    fault = [event("1 ms", {f"plant.parts.{name}.fault": "short"})]
+    path = buck(tmp_path, {"events": [] if part == "D9 in 0 ideal" else fault},
+                BUCK.replace("V1 in 0 24", f"V1 in 0 24\n{part}"))
+    assert f"BUT {name} shorted V1" in run(path, tmp_path / "out").summary["reason"]
+
+
 def test_a_stray_before_a_clamped_rail_does_not_hide_a_shoot_through(tmp_path):
     text = BUCK.replace("V1 in 0 24", "V1 raw 0 24\nC0 raw 0 10u\nL0 raw in 20n\nD0 0 in ideal\n"
                         "R0 raw in 2")
