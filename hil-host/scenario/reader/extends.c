@@ -158,7 +158,7 @@ bool chain_replace_board(struct draft *draft, struct arena *scratch, const char 
                          "file of its own, and name that with `extends`",
                          chain->documents[0].name);
     }
-    chain->count = kept;
+    chain->count = chain->before_board = kept;
     if (!add_file(draft, scratch, draft_path(draft, NULL, path), NULL, chain, error) ||
         !follow(draft, scratch, chain, error)) {
         return false;

@@ -18,6 +18,7 @@ struct document {
 struct chain {
     struct document documents[EXTENDS_MAX + 1]; /* each extends the next */
     size_t count;
+    size_t before_board; /* documents that extend the one of --board; 0: there is none */
 };
 
 /* Reads `path`, or `text` if that is NULL, and checks each file's `format`. */

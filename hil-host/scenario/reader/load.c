@@ -123,6 +123,12 @@ static bool read_plain_settings(struct loader *loader, const struct document *do
             (groups != GROUP_RIG && circuit_has_read(loader->draft, entry->key))) {
             continue;
         }
+        if (groups != GROUP_RIG && words_contain(CONVERTER_KEYS, entry->key) &&
+            depth_of(&loader->chain, document->name) < loader->chain.before_board) {
+            draft_warn(loader->draft, entry->node->key_place,
+                       "%s: this replaces the value of --board; remove it to test the board's own",
+                       entry->key);
+        }
         if (groups != GROUP_RIG && is_replaced(loader, entry->key, document->name)) {
             if (!note_replaced(loader, entry)) {
                 return false;

@@ -69,3 +69,10 @@ def test_the_averaged_model_has_no_ripple_to_leave_out(tmp_path):
         "expect": [swing, {**swing, "ripple": False}]})
     whole, smooth = run(path, tmp_path / "out").values
     assert whole == smooth > 0
+
+
+def test_a_scenario_that_replaces_a_part_of_the_other_board_is_warned_of(tmp_path):
+    path = write_yaml(tmp_path / "test.yaml", {"extends": str(BOARDS / "acceptance.yaml"),
+                                               "duration": "1 ms", "plant.inductance": "300 uH"})
+    done = hil("check", path, "--board", BOARDS / "paper-circuit.yaml")
+    assert "plant.inductance: this replaces the value of --board" in done.stdout + done.stderr
