@@ -208,6 +208,10 @@ static float voltage_loop(struct cascade *cascade, const struct hil_settings *se
     } else if (defect == SLOW_WINDUP && error > 0.0F) {
         cascade->load += 0.006F * amount;
     }
+    /* What the limit gave at a low output, it cannot give at a higher one. */
+    if (defect != WINDUP && defect != SLOW_WINDUP && cascade->duty < settings->duty_max) {
+        cascade->load = hil_min(cascade->load, limit * share);
+    }
     return hil_clamp(wanted, 0.0F, limit);
 }
 
