@@ -141,6 +141,14 @@ def test_the_built_in_controller_tells_a_current_stuck_at_its_limit_from_a_quiet
     assert run.status == 0 and ("tripped on sensor" in run.summary["reason"]) == stuck
 
 
+def test_a_load_dump_inside_the_envelope_is_no_cause_for_a_trip(tmp_path):
+    """The firmware takes its capacitor for a smaller one, and so answers too weakly."""
+    content = story(0.2, event(0.1, "load.power", 0), load__power=30, plant__capacitance=300e-6,
+                    controller__capacitance=100e-6, controller__trip__voltage=29)
+    run = play(tmp_path, content, "none")
+    assert run.status == 1 and "over-voltage trip, inside the envelope" in run.summary["reason"]
+
+
 def test_a_setting_that_moves_the_output_is_a_bump(tmp_path):
     content = story(0.3, event(0.2, "controller.gamma", 150))
     assert rules(play(tmp_path, content))["no-bump"]["tested"]

@@ -7,6 +7,7 @@
 #define LIGHT_STRETCH 5.0  /* of the settling time, at no load */
 #define SLOWEST 0.5        /* of the soft start's slope, and of what the spare current allows */
 #define STEP_OVERSHOOT 0.1 /* of a step of the reference */
+#define SPANS_MOST 3.0     /* on either side, however small the capacitor */
 #define REST_GAIN 0.01
 #define SWING_PERIODS 200
 
@@ -154,12 +155,13 @@ static void judge_overshoot(struct corridor *corridor, const struct situation *s
     const double ceiling = greater(corridor->ceiling, allow->overshoot * target);
     const bool pumped = situation->noisy && is_light(situation);
     /* With no load to say otherwise, a loop may still believe in the last one. */
-    const bool stale = corridor->upset == UPSET_REFERENCE && !corridor_is_closed(corridor) &&
-                       is_light(situation);
+    const bool stale =
+        corridor->upset == UPSET_REFERENCE && !corridor_is_closed(corridor) && is_light(situation);
     const double whole = pumped || stale ? INFINITY : corridor->slack + allow->transient * target;
     const double room = greater(lesser(whole, ceiling),
                                 corridor->surge + allow->transient * target - corridor->sunk);
-    const double wall = corridor->descent + room + situation->blur;
+    const double wall =
+        corridor->descent + lesser(room, SPANS_MOST * situation->span) + situation->blur;
     const double stranded = corridor->stranded + allow->regulation * target + situation->blur;
     /* An output that only stays where it was left comes no nearer as the wall closes in. */
     if (stranded > wall || high <= corridor->stranded) {
@@ -248,8 +250,11 @@ static void judge_rest(struct corridor *corridor, const struct situation *situat
                        const struct period *period, struct score *score)
 {
     const double target = situation->target;
-    const double band = (is_light(situation) ? 2 : 1) * situation->allow->regulation * target +
-                        situation->blur + corridor->slack;
+    /* What noise or a diode's drop does to the output is no less at a low reference. */
+    const double more =
+        is_light(situation) || situation->hissing ? greater(situation->highest, target) : 0;
+    const double band =
+        situation->allow->regulation * (target + more) + situation->blur + corridor->slack;
     const double top = greater(corridor->stranded, corridor->descent);
     score_test(score, RULE_REGULATION);
     note(score, RULE_REGULATION, corridor, period->voltages.low, corridor->ascent,
@@ -316,8 +321,9 @@ void corridor_follow(struct corridor *corridor, struct situation *situation,
     if (off) {
         begin_start(corridor, situation, period);
     } else if (!excused && !overloaded) {
-        const double room =
-            corridor->slack + situation->allow->transient * target + situation->blur;
+        const double room = lesser(corridor->slack + situation->allow->transient * target,
+                                   SPANS_MOST * situation->span) +
+                            situation->blur;
         note(score, RULE_DIP, corridor, period->voltages.low, corridor->ascent,
              corridor->ascent - room);
         if (!corridor_is_closed(corridor)) {

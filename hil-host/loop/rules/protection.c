@@ -218,6 +218,19 @@ static bool is_foreseen(const struct scenario *scenario, int64_t step)
     return false;
 }
 
+/* With no fault and no overload: by an overshoot that is allowed, or from something unforeseen. */
+static bool may_reach_trip_voltage(const struct situation *situation, int64_t step)
+{
+    const int64_t memory = situation->give_up_steps;
+    const double highest = greater(situation->highest, situation->target);
+    return !situation->regulates || !situation->modelled ||
+           situation->settings->controller.trip_voltage <
+               (1 + situation->allow->overshoot + situation->allow->transient) * highest ||
+           step - situation->tuned <= memory || step <= situation->response_steps ||
+           troubled_within(situation, TROUBLE_SENSOR, step, memory) ||
+           troubled_within(situation, TROUBLE_UNFORESEEN, step, memory);
+}
+
 /* NULL if the trip has a cause, or else what is amiss. */
 static const char *doubt_trip(const struct protection *protection,
                               const struct situation *situation, int state, int64_t step)
@@ -239,7 +252,10 @@ static const char *doubt_trip(const struct protection *protection,
     case HIL_STATE_TRIP_OVER_CURRENT:
         return current ? NULL : "an over-current trip, with no reading near the level";
     case HIL_STATE_TRIP_OVER_VOLTAGE:
-        return voltage ? NULL : "an over-voltage trip, with no reading near the level";
+        return !voltage ? "an over-voltage trip, with no reading near the level"
+               : fault || helpless || may_reach_trip_voltage(situation, step)
+                   ? NULL
+                   : "an over-voltage trip, inside the envelope";
     case HIL_STATE_TRIP_COLLAPSE:
         return fault || collapse ? NULL
                : helpless        ? "a collapse trip, sooner than ride_through"

@@ -13,6 +13,7 @@
 #define QUIET_CODES 2     /* of noise */
 #define RIPPLE_PASSED 0.1 /* the share of the input's relative ripple that reaches the output */
 #define LIGHT 0.04        /* of the usable current: a load that light makes it discontinuous */
+#define PHASES_MOST 8     /* that may carry current beside the one that is sensed */
 #define COASTING_MAX 100  /* periods */
 
 static int64_t steps_of(const struct scenario *scenario, double seconds)
@@ -51,8 +52,14 @@ void situation_init(struct situation *situation, const struct scenario *scenario
                                     .standby_steps = steps_of(scenario, allow->standby)};
     const struct envelope_range *references =
         envelope_find(&scenario->envelope, scenario_find(scenario, "controller.reference"));
+    static const char work[] = "load.power|load.current|load.resistance|plant.input_voltage";
+    for (int n = 0, unnamed = 0; n < words_count(work); n++) {
+        const struct setting *row = scenario_find(scenario, words_at(work, n).text);
+        if (row != NULL && envelope_find(&scenario->envelope, row) == NULL) {
+            situation->work[unnamed++] = row;
+        }
+    }
     situation->highest = references != NULL ? references->to : 0;
-    situation->widest = INFINITY;
     for (int n = 0; n < TROUBLE_COUNT; n++) {
         situation->troubled[n] = LONG_AGO;
     }
@@ -83,6 +90,18 @@ static bool is_inside(const struct envelope *envelope, const struct settings *se
     return true;
 }
 
+/* Whether a load or an input that the envelope is silent on has left its first value. */
+static bool is_unforeseen(const struct situation *situation)
+{
+    const struct scenario *scenario = situation->scenario;
+    for (const struct setting *const *row = situation->work; *row != NULL; row++) {
+        if (setting_get(*row, situation->settings) != setting_get(*row, &scenario->settings)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool is_faulty(const struct situation *situation, int place, double drifted)
 {
     const struct allowances *allow = situation->allow;
@@ -106,7 +125,7 @@ static void judge_sensors(struct situation *situation)
     }
     situation->faulty = 0;
     situation->drifting = false;
-    situation->noisy = situation->settings->plant.input_ripple > 0;
+    situation->hissing = false;
     for (int n = 0; n < HIL_CHANNEL_COUNT; n++) {
         const struct sensor_params *sensor = situation_sensor(situation, n);
         const int place = situation->places[n];
@@ -114,9 +133,10 @@ static void judge_sensors(struct situation *situation)
         const bool faulty = place >= 0 && is_faulty(situation, place, situation->drifted[n]);
         situation->faulty |= (unsigned)faulty << n;
         situation->drifting = situation->drifting || sensor->drift != 0;
-        situation->noisy = situation->noisy || sensor->spikes > 0 ||
-                           sensor->noise > QUIET_CODES * situation->codes[n];
+        situation->hissing = situation->hissing || sensor->spikes > 0 ||
+                             sensor->noise > QUIET_CODES * situation->codes[n];
     }
+    situation->noisy = situation->hissing || situation->settings->plant.input_ripple > 0;
 }
 
 /* A firmware is not told of an extra delay, so it owes nothing unless the envelope has one. */
@@ -155,7 +175,7 @@ static double power_of(const struct situation *situation, const struct setting *
 }
 
 /* A circuit is overdrawn if loads that the envelope does not name have taken the output past the
- * power of those that it does. */
+ * power of those that it does, or past all that its current limit could bring. */
 static void weigh_loads(struct situation *situation)
 {
     const struct scenario *scenario = situation->scenario;
@@ -179,7 +199,9 @@ static void weigh_loads(struct situation *situation)
         }
     }
     const bool known = situation->regulates && most > 0;
-    situation->overdrawn = known && drawn - standing > ROUNDING * most;
+    const double utmost = PHASES_MOST * situation->usable *
+                          greater(situation->settings->plant.input_voltage, situation->target);
+    situation->overdrawn = known && (drawn - standing > ROUNDING * most || drawn > utmost);
     situation->light = known && drawn < LIGHT * situation->usable * situation->target;
 }
 
@@ -187,16 +209,17 @@ static void weigh_plant(struct situation *situation, unsigned groups)
 {
     const struct settings *settings = situation->settings;
     const struct plant_params *plant = &settings->plant;
+    /* At a lower reference, the same power is more current. */
+    const double highest = greater(situation->highest, situation->target);
+    situation->span =
+        situation->allow->overshoot * highest * lesser(highest / situation->target, 2);
+    situation->widest = situation->modelled ? INFINITY : situation->span;
     if (!situation->modelled) {
         const double inductance = settings->controller.inductance;
         situation->inductance = inductance > 0 ? inductance : INFINITY;
-        /* The whole load makes allowances.overshoot at the highest reference. At a lower one, the
-         * same power is more current. */
-        const double highest = greater(situation->highest, situation->target);
-        situation->widest =
-            situation->allow->overshoot * highest * lesser(highest / situation->target, 2);
+        /* The one on which the whole load opens the corridor that far. */
         situation->capacitance =
-            situation->usable * situation->response / greater(situation->widest, 1e-9);
+            situation->usable * situation->response / greater(situation->span, 1e-9);
         situation->load = situation->usable;
         weigh_loads(situation);
         situation->jolt = groups & GROUP_PLANT ? situation->load : situation->jolt;
@@ -267,6 +290,7 @@ void situation_refresh(struct situation *situation, unsigned groups, int64_t ste
                           (unsigned)(situation->faulty != 0) << TROUBLE_SENSOR |
                           (unsigned)part_has_failed(situation) << TROUBLE_SWITCH |
                           (unsigned)situation->overdrawn << TROUBLE_OVERLOAD |
+                          (unsigned)is_unforeseen(situation) << TROUBLE_UNFORESEEN |
                           (unsigned)link_is_faulty(situation) << TROUBLE_LINK;
     note_troubles(situation, situation->troubles, step);
     if (groups & (GROUP_PLANT | GROUP_SENSORS) || situation->target != target_before) {

@@ -35,11 +35,12 @@ struct period {
 };
 
 enum trouble {
-    TROUBLE_OUTSIDE,  /* the envelope */
-    TROUBLE_SENSOR,   /* one is wrong by more than the allowances */
-    TROUBLE_SWITCH,   /* stuck, or a part of a circuit open or shorted */
-    TROUBLE_LINK,     /* too lossy or too slow, or silent while something moved */
-    TROUBLE_OVERLOAD, /* the reference cannot be held, or not be reached from here */
+    TROUBLE_OUTSIDE,    /* the envelope */
+    TROUBLE_SENSOR,     /* one is wrong by more than the allowances */
+    TROUBLE_SWITCH,     /* stuck, or a part of a circuit open or shorted */
+    TROUBLE_LINK,       /* too lossy or too slow, or silent while something moved */
+    TROUBLE_OVERLOAD,   /* the reference cannot be held, or not be reached from here */
+    TROUBLE_UNFORESEEN, /* a load or an input that the envelope does not name has changed */
     TROUBLE_COUNT
 };
 
@@ -51,6 +52,7 @@ struct situation {
      * if nothing does, and then `ideal` stands in, which no fault reaches. */
     int places[HIL_CHANNEL_COUNT];
     const struct wiring *wiring;
+    const struct setting *work[5]; /* those loads and inputs, up to a NULL */
     struct sensor_params ideal[HIL_CHANNEL_COUNT];
     /* The plant is the built-in one. Of a circuit the rules know no equations: every point inside
      * the envelope counts as one that can be held, and every change as one of the whole load. */
@@ -64,7 +66,8 @@ struct situation {
 
     /* From the settings alone. */
     bool regulates;     /* There is a reference to hold. */
-    bool noisy;         /* Noise, spikes or ripple keep the current moving. */
+    bool hissing;       /* A sensor has spikes, or more than a little noise. */
+    bool noisy;         /* That, or ripple, keeps the current moving. */
     unsigned troubles;  /* a bit for each that the settings make */
     unsigned faulty;    /* a bit for each channel */
     double target;      /* V: the true output that reads as the reference */
@@ -75,6 +78,7 @@ struct situation {
     double inductance;  /* H */
     double capacitance; /* F */
     double highest;     /* V: the envelope's highest reference; 0: it has none */
+    double span;        /* V: allowances.overshoot, as it counts at this target */
     double widest;      /* V: the most by which a change of the plant opens the corridor */
     double codes[HIL_CHANNEL_COUNT]; /* the size of one */
     double drifted[HIL_CHANNEL_COUNT];
