@@ -120,7 +120,7 @@ static bool vouch_for_silence(const struct loop *loop, struct error *reason)
                exchanges->longest_gap > HIL_SEQUENCE_MASK / 2 &&
                        exchanges->sent - exchanges->gap_ended > HIL_DELAY_MAX
                    ? "its sequence numbers wrap every 4096 samples; change the silence's length"
-                   : "too few samples followed; lengthen the run");
+                   : "too few samples followed; lengthen the run, or change plant.initial.voltage");
 }
 
 static bool expects_regulation(const struct scenario *scenario)

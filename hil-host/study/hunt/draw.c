@@ -8,6 +8,7 @@
 #define LONG_SHARE 0.3    /* of the stories, like the next two */
 #define EARLY_SHARE 0.15  /* The last fault strikes in the start. */
 #define GENTLE_SHARE 0.12 /* They have nothing harsh, and so keep their ratings. */
+#define USUAL_STANDBY 0.5 /* s; a firmware that is allowed more probably takes it */
 #define EPISODES_MAX 20
 #define ENDING_EVENTS 12          /* that the workout leaves room for, */
 #define ENDING_TIME 12            /* and settling times */
@@ -67,6 +68,9 @@ static void draw_first_state(const struct moves *moves, bool cold, struct dice *
     story_settings(moves->nominal, story, -1, &settings);
     const double reference = moves_read(moves, &settings, "controller.reference");
     const double way = dice_between(dice, 0, cold ? 0.3 : 1);
+    if (envelope_find(&moves->nominal->envelope, voltage) != NULL) {
+        return;
+    }
     if (!moves->modelled && start != NULL && start->choices != NULL) {
         story_start(story, start, floor(way * words_count(start->choices)));
     } else if (moves->modelled && isfinite(reference) && way < 0.55) {
@@ -317,10 +321,11 @@ void draw_ending(const struct moves *moves, double at, struct dice *dice, struct
     finish(&teller, dice_between(dice, 0, 1), false);
 }
 
-void draw_story(const struct moves *moves, uint64_t turn, struct dice *dice, struct story *story)
+void draw_story(const struct moves *moves, uint64_t turn, bool gentle, struct dice *dice,
+                struct story *story)
 {
     const double patience = fmod((double)turn * SILVER, 1) / LONG_SHARE;
-    const double kind = fmod((double)turn * BRONZE, 1);
+    const double kind = gentle ? 1 : fmod((double)turn * BRONZE, 1);
     /* Half of the long times are below a thirtieth of the longest, and one in thirty nearly it. */
     const double wait = patience < 1 ? moves->longest * fmin(0.015 / pow(patience, 1.15), 0.85) : 0;
     const double where = wait > moves->longest / 4 ? 0 : dice_between(dice, 0, 1);
@@ -338,7 +343,9 @@ void draw_story(const struct moves *moves, uint64_t turn, struct dice *dice, str
     } else {
         const size_t episodes = 2 + dice_below(dice, EPISODES_MAX - 1);
         const size_t before = where == 0 ? 0 : dice_below(dice, episodes / 2);
-        teller.at = draw_gap(moves, dice) + (dice_chance(dice, 0.4) ? 2 * moves->settling : 0);
+        const double standby = fmax(moves->standby - USUAL_STANDBY, 0);
+        teller.at = draw_gap(moves, dice);
+        teller.at += dice_chance(dice, 0.4) ? standby + 2 * moves->settling : 0;
         work_out(&teller, before);
         if (wait > 0 && where <= 0.75) {
             linger(&teller, wait, where > 0.4);
@@ -347,6 +354,8 @@ void draw_story(const struct moves *moves, uint64_t turn, struct dice *dice, str
     }
     finish(&teller, fmod((double)turn * GOLDEN, 1), early);
     story->duration += where > 0.75 ? wait : 0;
+    /* A firmware that only stood by would not have been tested. */
+    story->duration = fmax(story->duration, moves->standby + 2 * moves->settling);
 }
 
 /* The end of a hold is a step, so a setting that may not jump comes back by an event of its own. */

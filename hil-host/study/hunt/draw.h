@@ -4,9 +4,10 @@
 
 #include "hil-host/study/hunt/moves.h"
 
-/* A whole story. Its main event and whether it is a long one follow from `turn`, such that any run
- * of turns has its fair share of each. */
-void draw_story(const struct moves *moves, uint64_t turn, struct dice *dice, struct story *story);
+/* A whole story. Its last fault and whether it is a long one follow from `turn`, such that any run
+ * of turns has its fair share of each. A `gentle` one has no fault. */
+void draw_story(const struct moves *moves, uint64_t turn, bool gentle, struct dice *dice,
+                struct story *story);
 
 /* A move by weight, of at most this severity; `moves->count` if there is none. */
 size_t draw_move(const struct moves *moves, enum severity most, double share);

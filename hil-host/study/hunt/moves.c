@@ -316,6 +316,7 @@ void moves_init(struct moves *moves, const struct scenario *nominal, double long
                             .longest = longest,
                             .modelled = nominal->circuit == NULL};
     moves->settling = moves_read(moves, &nominal->settings, "allowances.settling");
+    moves->standby = moves_read(moves, &nominal->settings, "allowances.standby");
     double sum = 0;
     for (size_t n = 0; n < envelope->count; n++) {
         sum += weight_of(nominal, &envelope->ranges[n]);

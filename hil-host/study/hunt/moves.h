@@ -38,8 +38,9 @@ struct move {
 
 struct moves {
     const struct scenario *nominal;
-    double period;   /* s, like the next two */
+    double period;   /* s, like the next three */
     double settling; /* that the rules allow */
+    double standby;  /* likewise */
     double longest;  /* story */
     bool modelled;   /* The plant is the built-in one, whose equations are known. */
     size_t count;

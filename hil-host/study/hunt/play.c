@@ -108,7 +108,8 @@ json_t *play(struct scenario *scenario, const struct campaign_options *options, 
     add_rules(line, scenario, &result.rules);
     add_caveat(line, &result);
     const enum rule first = findings_first_broken(&result.rules);
-    if (first < RULE_COUNT) {
+    /* A broken rating is the reason that a run gives, before any rule. */
+    if (first < RULE_COUNT && strncmp(result.reason.text, "rule ", strlen("rule ")) == 0) {
         const struct rule_result *rule = &result.rules.rules[first];
         json_object_update_new(line, json_pack("{ss ss sf}", "rule", rule_name(first), "cause",
                                                rule->cause, "time",

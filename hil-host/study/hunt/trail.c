@@ -128,8 +128,8 @@ void trail_draw(const struct trail *trail, const struct moves *moves, uint64_t s
             ? !chase_rule(trail, moves, &dice, story, aim)
             : way >= NEAR_SHARE + STATE_SHARE || !chase_state(trail, moves, &dice, story)) {
         *aim = "fresh";
-        draw_story(moves, random_mix(seed) % 1000000 + index + 1000 * (uint64_t)attempt, &dice,
-                   story);
+        draw_story(moves, random_mix(seed) % 1000000 + index + 1000 * (uint64_t)attempt, index == 0,
+                   &dice, story);
     }
     draw_tidy(moves, story);
 }

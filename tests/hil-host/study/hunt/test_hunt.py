@@ -130,6 +130,11 @@ def test_a_board_on_a_serial_port_gives_the_same_cases(tmp_path):
     assert wired.status == 0 and wired.header["covered"] == direct.header["covered"]
 
 
+def test_even_the_shortest_hunt_holds_a_story_to_the_ratings(tmp_path):
+    done = hunt(tmp_path / "out", "--cases", 1, "--longest=0.5s", "--set=plant.ratings.voltage=5V")
+    assert done.status == 1 and "passed its rating" in done.header["findings"][0]["text"]
+
+
 def test_a_rig_that_cannot_vouch_is_never_clean(tmp_path):
     done = hunt(tmp_path / "out", "--set", "link.type=pty", "--set", "link.command=false")
     assert done.status == 3 and done.found == {} and "mend the rig" in done.stdout
