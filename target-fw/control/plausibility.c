@@ -8,6 +8,8 @@
 #define LARGEST_EXCESS 3.0F /* With the gain above, no fewer than four periods can trip. */
 #define PROBE_CODES 64.0F   /* The charge that starts a probe would raise the output by this. */
 #define PROBE_PERIODS 64U   /* and no probe starts sooner than this */
+#define PROBE_EDGE 1.5F /* half ripples; up to here the diode's drop hides what the balance says   \
+                         */
 #define STUCK_PERIODS 8
 #define STUCK_SHARE 0.1F      /* of the allowance for gain */
 #define CURRENT_OFFSET 0.005F /* of the range; the most that a healthy sensor can hide */
@@ -40,7 +42,8 @@ void hil_plausibility_tune(struct hil_plausibility *check, const struct hil_sett
     check->reference = settings->reference;
     const float code_charge = hil_sensor_step(&settings->sensors[HIL_CHANNEL_VOLTAGE]) *
                               settings->capacitance * settings->rate;
-    const bool may_probe = settings->duty_min == 0.0F && settings->sensor_tolerance > 0.0F;
+    const bool may_probe =
+        check->diode && settings->duty_min == 0.0F && settings->sensor_tolerance > 0.0F;
     check->probe_charge = may_probe ? PROBE_CODES * code_charge : 0.0F;
 }
 
@@ -115,7 +118,7 @@ static bool is_blind(struct hil_plausibility *check, const struct hil_observer *
 /* An eighth of the time without supply must lower the output by eight codes. One failure is
  * forgiven, because the load may have gone at that very moment. */
 static bool fails_probe(struct hil_plausibility *check, const struct hil_observer *observer,
-                        uint16_t code)
+                        const struct hil_operating_point *point, uint16_t code)
 {
     struct hil_probe *probe = &check->probe;
     if (code != probe->code || check->probe_charge == 0.0F) {
@@ -124,7 +127,7 @@ static bool fails_probe(struct hil_plausibility *check, const struct hil_observe
         if (--probe->remaining == 0) {
             reset_probe(probe, code, (uint16_t)(probe->failures + 1U));
         }
-    } else if (observer->discontinuous) {
+    } else if (observer->current < PROBE_EDGE * point->half_ripple) {
         probe->charge += observer->load_current;
         if (++probe->still >= PROBE_PERIODS && probe->charge > check->probe_charge) {
             probe->remaining = probe->still / 8U + UINT32_C(2) * HIL_DELAY_MAX;
@@ -137,7 +140,7 @@ bool hil_plausibility_holds(struct hil_plausibility *check, const struct hil_obs
                             const struct hil_operating_point *point,
                             const struct hil_sample *sample)
 {
-    if (fails_probe(check, observer, sample->codes[HIL_CHANNEL_VOLTAGE])) {
+    if (fails_probe(check, observer, point, sample->codes[HIL_CHANNEL_VOLTAGE])) {
         return false;
     }
     if (check->tolerance == 0.0F) {

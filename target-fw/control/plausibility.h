@@ -13,8 +13,9 @@ struct hil_stuck_watch {
     struct hil_losses then; /* when the code last changed */
 };
 
-/* In discontinuous conduction the balance says nothing. There the output is starved for a moment
- * whenever its reading has stood still through much charge, and the reading must then fall. */
+/* In or near discontinuous conduction the balance says nothing. There the output is starved for a
+ * moment whenever its reading has stood still through much charge, and the reading must then fall.
+ */
 struct hil_probe {
     uint16_t code;
     uint16_t failures;

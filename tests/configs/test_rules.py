@@ -149,6 +149,14 @@ def test_a_load_dump_inside_the_envelope_is_no_cause_for_a_trip(tmp_path):
     assert run.status == 1 and "over-voltage trip, inside the envelope" in run.summary["reason"]
 
 
+@pytest.mark.parametrize("power", [2, 3, 4, 5, 7])
+def test_the_built_in_controller_notices_a_stuck_output_at_the_edge_of_conduction(tmp_path, power):
+    stuck, drop = event(0.01, "sensors.voltage.stuck", True), event(0.011, "load.power", 0)
+    run = play(tmp_path, story(0.3, stuck, drop, load__power=power, plant__inductance=200e-6,
+                               controller__inductance=216.8e-6))
+    assert run.status == 0 and run.summary["regulation"]["output_voltage"]["max"] < 30
+
+
 def test_a_setting_that_moves_the_output_is_a_bump(tmp_path):
     content = story(0.3, event(0.2, "controller.gamma", 150))
     assert rules(play(tmp_path, content))["no-bump"]["tested"]
