@@ -74,6 +74,21 @@ static double pace_of(const struct situation *situation)
     return situation->period / greater(lesser(drain, LIGHT_STRETCH * settling), settling);
 }
 
+/* Under a diode such a converter runs on single pulses, and cannot take one back. */
+static bool is_light(const struct situation *situation)
+{
+    return situation->light && situation->settings->plant.rectifier == PLANT_DIODE;
+}
+
+/* What noise or a diode's drop does to the output is no less at a low reference. */
+static double lenience_of(const struct situation *situation)
+{
+    const bool rough = is_light(situation) || situation->hissing;
+    return situation->blur +
+           (rough ? situation->allow->regulation * greater(situation->highest, situation->target)
+                  : 0);
+}
+
 static void widen(struct corridor *corridor, struct situation *situation,
                   const struct period *period, double kept)
 {
@@ -82,7 +97,11 @@ static void widen(struct corridor *corridor, struct situation *situation,
     const double band = situation->allow->regulation * target;
     const double stepped = fabs(target - corridor->target);
     const double added = situation->jolt * per_amp + STEP_OVERSHOOT * stepped;
-    corridor->slack = lesser(kept * corridor->slack + added, situation->widest);
+    /* The output needs time to come back once the noise is over. */
+    const double lenience = lenience_of(situation);
+    const double owed = greater(corridor->lenience - lenience, 0);
+    corridor->lenience = lenience;
+    corridor->slack = lesser(kept * corridor->slack + added + owed, situation->widest);
     corridor->surge = lesser(kept * corridor->surge + added, corridor->slack);
     corridor->sunk = greater(target - period->voltage, kept * corridor->sunk);
     corridor->ceiling = stepped > 0 ? ceiling_of(situation) : corridor->ceiling;
@@ -138,12 +157,6 @@ static void note(struct score *score, enum rule rule, const struct corridor *cor
                                   corridor->upset_at,
                                   corridor->calm > 2 ? "at rest" : upsets[corridor->upset]});
     }
-}
-
-/* Under a diode such a converter runs on single pulses, and cannot take one back. */
-static bool is_light(const struct situation *situation)
-{
-    return situation->light && situation->settings->plant.rectifier == PLANT_DIODE;
 }
 
 static void judge_overshoot(struct corridor *corridor, const struct situation *situation,
@@ -250,11 +263,8 @@ static void judge_rest(struct corridor *corridor, const struct situation *situat
                        const struct period *period, struct score *score)
 {
     const double target = situation->target;
-    /* What noise or a diode's drop does to the output is no less at a low reference. */
-    const double more =
-        is_light(situation) || situation->hissing ? greater(situation->highest, target) : 0;
     const double band =
-        situation->allow->regulation * (target + more) + situation->blur + corridor->slack;
+        situation->allow->regulation * target + corridor->lenience + corridor->slack;
     const double top = greater(corridor->stranded, corridor->descent);
     score_test(score, RULE_REGULATION);
     note(score, RULE_REGULATION, corridor, period->voltages.low, corridor->ascent,

@@ -24,6 +24,7 @@ struct corridor {
     double descent;  /* and on its way down */
     double slack;    /* on either side of those two */
     double surge;    /* the part of it that can lift the output from where it was */
+    double lenience; /* at rest, beyond allowances.regulation */
     double sunk;     /* how far below the target the output has lately been */
     double stranded; /* where a load that is too light to lower it may have left it */
     double ceiling;  /* the most overshoot when it comes from below */
