@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(hil VERSION 0.1.0 LANGUAGES C
+project(hil VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Hardware-in-the-loop test harness for power converters")
 
 option(HIL_WERROR "Treat warnings as errors" OFF)

@@ -438,7 +438,7 @@ const struct hil_controller *hil_builtin_init(struct hil_builtin *builtin)
 {
     struct hil_controller *controller = &builtin->controller;
     controller->name = "hil-builtin";
-    controller->version = "0.1.0";
+    controller->version = "0.2.0";
     controller->state = builtin;
     controller->init = init;
     controller->step = step;
