@@ -8,8 +8,7 @@
 #define LARGEST_EXCESS 3.0F /* With the gain above, no fewer than four periods can trip. */
 #define PROBE_CODES 64.0F   /* The charge that starts a probe would raise the output by this. */
 #define PROBE_PERIODS 64U   /* and no probe starts sooner than this */
-#define PROBE_EDGE 1.5F /* half ripples; up to here the diode's drop hides what the balance says   \
-                         */
+#define PROBE_EDGE 1.5F     /* half ripples; below, the diode hides the balance */
 #define STUCK_PERIODS 8
 #define STUCK_SHARE 0.1F      /* of the allowance for gain */
 #define CURRENT_OFFSET 0.005F /* of the range; the most that a healthy sensor can hide */
