@@ -133,10 +133,11 @@ def test_a_stuck_sensor_may_hide_an_over_voltage_only_briefly(tmp_path):
 
 
 @pytest.mark.parametrize("stuck", [True, False])
-def test_the_built_in_controller_tells_a_current_stuck_at_its_limit_from_a_quiet_one(tmp_path, stuck):
+def test_the_built_in_controller_tells_a_stuck_current_from_a_quiet_one(tmp_path, stuck):
     fault = [event(0.02, "sensors.current.stuck", True)] if stuck else []
     quiet = {f"sensors__{name}__noise": 0 for name in ("current", "voltage", "input_voltage")}
-    content = story(0.4, event(0.001, "load.resistance", 4), *fault, controller__reference=14, **quiet)
+    overload = event(0.001, "load.resistance", 4)
+    content = story(0.4, overload, *fault, controller__reference=14, **quiet)
     run = play(tmp_path, content)
     assert run.status == 0 and ("tripped on sensor" in run.summary["reason"]) == stuck
 
