@@ -138,7 +138,7 @@ bool chain_read(struct draft *draft, struct arena *scratch, const char *path, co
 /* The first key that makes the file a test, or NULL. */
 static const struct node *test_in(const struct document *document)
 {
-    const struct node *node = document->root->first;
+    const struct node *node = document->root ? document->root->first : NULL;
     while (node && !words_contain("duration|events|expect|profiles|sweep", node->key)) {
         node = node->next;
     }
