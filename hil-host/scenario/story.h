@@ -4,7 +4,7 @@
 
 #include "hil-host/scenario/scenario.h"
 
-#define STORY_STARTS_MAX (ENVELOPE_KEYS_MAX + 16)
+#define STORY_STARTS_MAX (ENVELOPE_KEYS_MAX + 2) /* and the initial state */
 #define STORY_EVENTS_MAX 48
 
 struct story_start {

@@ -252,6 +252,9 @@ void hunt_run(struct hunt *hunt, const struct results *results, const json_t *ea
         for (size_t n = 0; n < WINDOW; n++) {
             json_decref(hunter->ended[n]);
         }
+        for (size_t n = 0; n < trails; n++) {
+            trail_free(&hunter->walkers[n].trail);
+        }
     }
     free(hunter);
     if (counters != NULL) {

@@ -1,6 +1,8 @@
 /* Steers a trail towards rules that nearly broke, and towards moves that a state has not met. */
 #include "hil-host/study/hunt/trail.h"
 
+#include <string.h>
+
 #include "hil-host/study/hunt/draw.h"
 #include "hil-host/support/json.h"
 
@@ -13,6 +15,31 @@ static void cut_after(struct story *story, double time)
 {
     while (story->event_count > 0 && story->events[story->event_count - 1].at > time) {
         story->event_count--;
+    }
+}
+
+static size_t size_of(const struct story *story)
+{
+    return offsetof(struct story, events) + story->event_count * sizeof *story->events;
+}
+
+/* The story becomes the lead's, as far as `to`. Without the memory for it, the old one stays. */
+static void keep(struct lead *lead, struct story story, double from, double to, double nearness)
+{
+    cut_after(&story, to);
+    struct story *kept = realloc(lead->story, size_of(&story));
+    if (kept != NULL) {
+        *lead = (struct lead){memcpy(kept, &story, size_of(&story)), from, to, nearness, 0};
+    }
+}
+
+void trail_free(struct trail *trail)
+{
+    for (int n = 0; n < RULE_COUNT; n++) {
+        free(trail->rules[n].story);
+    }
+    for (int n = 0; n < STATES; n++) {
+        free(trail->states[n].story);
     }
 }
 
@@ -78,9 +105,8 @@ static bool chase_rule(const struct trail *trail, const struct moves *moves, str
     if (rule == RULE_COUNT) {
         return false;
     }
-    *story = trail->rules[rule].story;
+    memcpy(story, trail->rules[rule].story, size_of(trail->rules[rule].story));
     *aim = rule_name((enum rule)rule);
-    cut_after(story, trail->rules[rule].to);
     for (size_t left = 1 + dice_below(dice, 3); left > 0; left--) {
         vary(moves, trail->rules[rule].to, dice, story);
     }
@@ -105,7 +131,7 @@ static bool chase_state(const struct trail *trail, const struct moves *moves, st
     const struct lead *lead = &trail->states[state];
     const double end = fmin(lead->to, lead->from + 3 * moves->settling);
     const double at = dice_between(dice, lead->from, end);
-    *story = lead->story;
+    memcpy(story, lead->story, size_of(lead->story));
     cut_after(story, at);
     story->event_count -= story->event_count == STORY_EVENTS_MAX;
     for (size_t n = 0; n < moves->count; n++) {
@@ -145,8 +171,7 @@ void trail_learn(struct trail *trail, const struct moves *moves, const json_t *l
         struct lead *lead = &trail->rules[n];
         lead->tries += field_is(line, "aim", rule_name((enum rule)n));
         if (field_number(seen, "nearness") > HEADWAY * lead->nearness) {
-            *lead = (struct lead){story, .to = field_number(seen, "time"),
-                                  .nearness = field_number(seen, "nearness")};
+            keep(lead, story, 0, field_number(seen, "time"), field_number(seen, "nearness"));
         }
     }
     for (int n = 0; n < STATES; n++) {
@@ -157,7 +182,7 @@ void trail_learn(struct trail *trail, const struct moves *moves, const json_t *l
         /* The latest keeps the stories varied, if it is quick to get there and stays a while. */
         if (stay != NULL && (lead->nearness == 0 ||
                              (from < 10 * moves->settling && to - from > 50 * moves->period))) {
-            *lead = (struct lead){story, from, to, 1, 0};
+            keep(lead, story, from, to, 1);
         }
         for (size_t e = 0; e < story.event_count; e++) {
             if (strcmp(item_text(json_object_get(line, "met"), e), state_name(n)) == 0) {

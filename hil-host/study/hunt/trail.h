@@ -9,7 +9,7 @@
 
 /* A story that got somewhere, and when. */
 struct lead {
-    struct story story;
+    struct story *story; /* allocated only as far as its events go */
     double from;
     double to;
     double nearness; /* of a rule; 1 for a state; 0: there is no story yet */
@@ -29,6 +29,8 @@ struct trail {
  */
 void trail_draw(const struct trail *trail, const struct moves *moves, uint64_t seed, size_t index,
                 int attempt, struct story *story, const char **aim);
+
+void trail_free(struct trail *trail);
 
 /* Takes in a case's line of the journal. */
 void trail_learn(struct trail *trail, const struct moves *moves, const json_t *line);
