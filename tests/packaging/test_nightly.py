@@ -59,7 +59,7 @@ def test_a_night_that_lost_a_part_does_not_pass_or_show_yesterdays_pass(lab, los
 def test_a_hunt_follows_the_suite_and_its_findings_fail_the_night(lab, band, status):
     hunt = {"extends": str(ROOT / "configs/campaigns/hunt.yaml"), "rules": ["overshoot"]}
     write_yaml(lab / "hunt.yaml", hunt)
-    env = {**on_path(BUILD), "HIL_HUNT_OPTIONS": "--cases 6 --longest 0.5s --seed 1 --first"}
+    env = {**on_path(BUILD), "HIL_HUNT_OPTIONS": "--cases 20 --longest 0.5s --seed 1 --first"}
     tight = [] if status == 0 else ["--set", "allowances.response=1us"]
     done = call(NIGHTLY, lab, "--lockstep", f"--set=allowances.transient={band}", *tight, env=env)
     assert done.returncode == status

@@ -132,7 +132,8 @@ static void add_any(struct teller *teller)
 static size_t room_left(const struct teller *teller)
 {
     const size_t used = teller->story->event_count + ENDING_EVENTS;
-    const double end = teller->at + ENDING_TIME * teller->moves->settling;
+    const double end =
+        teller->at + fmin(ENDING_TIME * teller->moves->settling, teller->moves->longest / 2);
     return used < STORY_EVENTS_MAX && end < teller->moves->longest ? STORY_EVENTS_MAX - used : 0;
 }
 
