@@ -85,6 +85,19 @@ static void drop_events(struct shrinker *shrinker)
     }
 }
 
+/* What several events add up to, the last may do alone if it holds for longer. */
+static void keep_last_event(struct shrinker *shrinker)
+{
+    struct story story = shrinker->best;
+    if (story.event_count > 1 && story.events[story.event_count - 1].hold > 0) {
+        const double added = 2 * story.events[story.event_count - 1].hold;
+        story.events[0] = story.events[story.event_count - 1];
+        story.events[0].hold = moves_snap(shrinker->moves, story.events[0].hold + added);
+        story.event_count = 1;
+        try_at(shrinker, story, breach_time(shrinker) + added);
+    }
+}
+
 static void drop_starts(struct shrinker *shrinker)
 {
     struct story story = shrinker->best;
@@ -270,6 +283,7 @@ json_t *shrink(const struct moves *moves, const json_t *breach,
     for (int round = 0, gains = -1; round < ROUNDS_MAX && gains != shrinker.gains; round++) {
         gains = shrinker.gains;
         drop_events(&shrinker);
+        keep_last_event(&shrinker);
         drop_starts(&shrinker);
         flatten_events(&shrinker);
         cut_time(&shrinker);
