@@ -141,10 +141,16 @@ static double usual_cost(const struct histogram *times, double fraction)
     return sum;
 }
 
+#ifdef __SANITIZE_THREAD__
+#define COSTS_ARE_REAL false /* Such a build is ten times slower, and is only run to find races. */
+#else
+#define COSTS_ARE_REAL true
+#endif
+
 /* Preemption is no cost of a step. It strikes few computations, but many calls of the kernel. */
 static bool is_affordable(const struct loop *loop, struct error *reason)
 {
-    if (loop->profiler == NULL) {
+    if (loop->profiler == NULL || !COSTS_ARE_REAL) {
         return true;
     }
     const struct stage_times *times = &loop->profiler->times;
