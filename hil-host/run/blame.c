@@ -142,7 +142,7 @@ static double usual_cost(const struct histogram *times, double fraction)
 }
 
 #ifdef __SANITIZE_THREAD__
-#define COSTS_ARE_REAL false /* Such a build is ten times slower, and is only run to find races. */
+#define COSTS_ARE_REAL false /* Such a build is slow, and only run to find races. */
 #else
 #define COSTS_ARE_REAL true
 #endif
