@@ -129,12 +129,12 @@ static void add_any(struct teller *teller)
     }
 }
 
-static size_t room_left(const struct teller *teller)
+static bool has_room(const struct teller *teller)
 {
     const size_t used = teller->story->event_count + ENDING_EVENTS;
     const double end =
         teller->at + fmin(ENDING_TIME * teller->moves->settling, teller->moves->longest / 2);
-    return used < STORY_EVENTS_MAX && end < teller->moves->longest ? STORY_EVENTS_MAX - used : 0;
+    return used < STORY_EVENTS_MAX && end < teller->moves->longest;
 }
 
 /* Whatever a firmware counts, and never forgets, shows when a thing happens again and again. */
@@ -152,7 +152,7 @@ static void repeat(struct teller *teller)
                                 : event.over + dice_scale(dice, moves->period, moves->settling);
     const double rest = dice_chance(dice, 0.5) ? 10 * moves->period : moves->settling;
     const double pace = event.hold + dice_scale(dice, rest, 2 * moves->settling);
-    for (size_t left = 3 + dice_below(dice, 14); left > 0 && room_left(teller) > 0; left--) {
+    for (size_t left = 3 + dice_below(dice, 14); left > 0 && has_room(teller); left--) {
         story_add(teller->story, &event);
         teller->at = event.at += pace;
     }
@@ -197,7 +197,7 @@ static void linger(struct teller *teller, double time, bool overloaded)
 
 static void work_out(struct teller *teller, size_t episodes)
 {
-    for (; episodes > 0 && room_left(teller) > 0; episodes--) {
+    for (; episodes > 0 && has_room(teller); episodes--) {
         const double way = dice_between(teller->dice, 0, 1);
         if (way < 0.06) {
             repeat(teller);

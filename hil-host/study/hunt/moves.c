@@ -342,15 +342,9 @@ void moves_init(struct moves *moves, const struct scenario *nominal, double long
         if (row != NULL && (moves->modelled || !of_builtin) &&
             (fault->needs == NULL ||
              isfinite(moves_read(moves, &nominal->settings, fault->needs)))) {
-            moves->all[moves->count++] = (struct move){
-                fault->name,
-                row,
-                NULL,
-                fault,
-                fault->severity == SEVERITY_OVERLOAD ? "controller.current_limit" : fault->needs,
-                fault->severity,
-                WORK_OTHER,
-                fault->weight};
+            moves->all[moves->count++] =
+                (struct move){fault->name,     row,        NULL,         fault, fault->needs,
+                              fault->severity, WORK_OTHER, fault->weight};
         }
     }
 }
